@@ -1,0 +1,28 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+const source = fileURLToPath(new URL('./src', import.meta.url));
+
+export default defineConfig({
+  resolve: {
+    alias: [
+      { find: /^rxwire$/, replacement: `${source}/index.ts` },
+      { find: /^rxwire\/(.+)$/, replacement: `${source}/$1.ts` },
+    ],
+  },
+  test: {
+    testTimeout: 60_000,
+    projects: [
+      {
+        extends: true,
+        test: {
+          name: 'node',
+          include: ['test/**/*.test.ts', 'marbles/**/*.spec.ts'],
+          exclude: ['test/interop/**', 'test/browser/**'],
+        },
+      },
+      { extends: true, test: { name: 'interop', include: ['test/interop/**/*.test.ts'] } },
+      { extends: true, test: { name: 'browser', include: ['test/browser/**/*.test.ts'] } },
+    ],
+  },
+});
