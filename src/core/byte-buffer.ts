@@ -1,0 +1,132 @@
+// Invariant: the unread bytes are the window, then the queued chunks less the first `borrowed` bytes of the first one,
+// which have been copied to the end of the window. A byte that was ever in the window is never overwritten.
+
+import { concatBytes, NO_BYTES } from './bytes.js';
+import { InputWindow } from './input-window.js';
+import { Queue } from './queue.js';
+
+const MIN_BORROW = 128;
+const MIN_SPILL = 2048;
+const MAX_IDLE_SPILL = 16_384;
+const MAX_QUEUED_CHUNKS = 4096;
+
+/**
+ * The bytes that have arrived and are not yet read. The window is normally a chunk itself; only a frame that straddles
+ * a cut is copied, to a spill area that grows by doubling.
+ */
+export class ByteBuffer extends InputWindow {
+  /** Set when the last chunk has been pushed. */
+  finished = false;
+  /** Changes when the unread bytes are replaced, which voids what a decoder remembers about them. */
+  generation = 0;
+  readonly #chunks = new Queue<Uint8Array>();
+  #queued = 0;
+  #borrowed = 0;
+  #spill = NO_BYTES;
+  #spillUsed = 0;
+
+  /** All unread bytes, in the window or not. */
+  get size(): number {
+    return this.length + this.#queued;
+  }
+
+  /** Leaves the window alone, so it is safe while a decoder runs. */
+  push(chunk: Uint8Array): void {
+    if (chunk.length === 0) return;
+    this.#chunks.push(chunk);
+    this.#queued += chunk.length;
+  }
+
+  /** Shows the decoder more: further bytes, or that there will be none. False if there is nothing new. */
+  extend(): boolean {
+    const wanted = this.wanted;
+    this.wanted = 0;
+    const chunk = this.#chunks.first;
+    if (chunk === undefined) {
+      if (this.length === 0) this.#letGo();
+      if (!this.finished || this.ended) return false;
+      this.ended = true;
+    } else if (this.length <= this.#borrowed) {
+      this.#enter(chunk);
+    } else {
+      this.#borrow(chunk, Math.max(wanted - this.length, this.length, MIN_BORROW));
+    }
+    return true;
+  }
+
+  /** Leaves the spill area once the straddling frame has been read. */
+  realign(): void {
+    if (this.#borrowed > 0 && this.length <= this.#borrowed) this.#enter(this.#chunks.first as Uint8Array);
+  }
+
+  /** Merges a flood of tiny chunks, which would otherwise take a hundred times their size. */
+  compact(): void {
+    if (this.#chunks.length > MAX_QUEUED_CHUNKS) while (this.#queued > 0) this.extend();
+  }
+
+  unread(bytes: Uint8Array): void {
+    if (bytes.length === 0) return;
+    const { offset, length } = this;
+    this.generation++;
+    const before = this.start - bytes.length;
+    if (before >= 0 && bytes.every((byte, index) => byte === this.bytes[before + index])) {
+      this.show(this.bytes, before, this.end, offset - bytes.length);
+    } else {
+      this.show(concatBytes([bytes, this.view(0, length)]), 0, bytes.length + length, offset - bytes.length);
+      this.#borrowedIsStale();
+    }
+  }
+
+  /** Removes all unread bytes. The stream position stays, for the bytes that will replace them. */
+  takeAll(): Uint8Array[] {
+    const parts = [this.view(0, this.length)];
+    for (; this.#chunks.length > 0; this.#borrowed = 0) parts.push(this.#chunks.shift().subarray(this.#borrowed));
+    this.#queued = 0;
+    this.ended = false;
+    this.generation++;
+    this.#letGo();
+    return parts.filter((part) => part.length > 0);
+  }
+
+  /** After bytes are put back, the end of the window need no longer mirror the start of the first chunk. */
+  #borrowedIsStale(): void {
+    if (this.#borrowed > 0) this.#borrow(this.#chunks.first as Uint8Array, Infinity);
+  }
+
+  #enter(chunk: Uint8Array): void {
+    this.show(chunk, this.#borrowed - this.length, chunk.length);
+    this.#queued -= chunk.length - this.#borrowed;
+    this.#borrowed = 0;
+    this.#chunks.shift();
+  }
+
+  #borrow(chunk: Uint8Array, most: number): void {
+    const count = Math.min(most, chunk.length - this.#borrowed);
+    const atSpillEnd = this.bytes === this.#spill && this.end === this.#spillUsed;
+    if (!atSpillEnd || this.end + count > this.#spill.length) this.#moveToSpill(count);
+    this.#spill.set(count === chunk.length ? chunk : chunk.subarray(this.#borrowed, this.#borrowed + count), this.end);
+    this.end += count;
+    this.#spillUsed = this.end;
+    this.#queued -= count;
+    this.#borrowed += count;
+    if (this.#borrowed < chunk.length) return;
+    this.#borrowed = 0;
+    this.#chunks.shift();
+  }
+
+  #moveToSpill(room: number): void {
+    const size = this.length + room;
+    if (this.#spillUsed + size > this.#spill.length) {
+      this.#spill = new Uint8Array(Math.max(2 * size, MIN_SPILL));
+      this.#spillUsed = 0;
+    }
+    this.#spill.set(this.view(0, this.length), this.#spillUsed);
+    this.show(this.#spill, this.#spillUsed, this.#spillUsed + this.length);
+  }
+
+  /** An idle stream must not pin its last chunk. */
+  #letGo(): void {
+    this.show(NO_BYTES, 0, 0);
+    if (this.#spill.length > MAX_IDLE_SPILL) this.#spill = NO_BYTES;
+  }
+}

@@ -1,0 +1,46 @@
+import { describe } from './arguments.js';
+import { encodeUtf8 } from './platform.js';
+import { WireError } from './wire-error.js';
+
+/** Bytes in any form that rxwire takes. A string stands for its UTF-8. */
+export type Chunk = ArrayBufferView | ArrayBuffer | string;
+
+export const NO_BYTES: Uint8Array = /* @__PURE__ */ new Uint8Array(0);
+
+const LONE_SURROGATE = /\p{Surrogate}/u;
+
+/** The index of the first half character in `text`, or -1. */
+export function findLoneSurrogate(text: string): number {
+  return (text as { isWellFormed?(): boolean }).isWellFormed?.() ? -1 : text.search(LONE_SURROGATE);
+}
+
+export function loneSurrogateError(): WireError {
+  return new WireError('EBADMSG', 'The string holds half of a surrogate pair, which UTF-8 cannot carry');
+}
+
+/** Returns `text` if UTF-8 can carry it, and throws otherwise. */
+export function checkWellFormed(text: string): string {
+  if (findLoneSurrogate(text) >= 0) throw loneSurrogateError();
+  return text;
+}
+
+/** Views a chunk as bytes, without copying. The checks also hold for values from another realm. */
+export function toBytes(chunk: Chunk): Uint8Array {
+  if (chunk instanceof Uint8Array) return chunk;
+  if (typeof chunk === 'string') return encodeUtf8(checkWellFormed(chunk));
+  if (ArrayBuffer.isView(chunk)) return new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.byteLength);
+  if (Object.prototype.toString.call(chunk).endsWith('ArrayBuffer]')) return new Uint8Array(chunk);
+  throw new TypeError(`Expected bytes or a string, not ${describe(chunk)}`);
+}
+
+export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {
+  let size = 0;
+  for (const part of parts) size += part.length;
+  const whole = new Uint8Array(size);
+  size = 0;
+  for (const part of parts) {
+    whole.set(part, size);
+    size += part.length;
+  }
+  return whole;
+}
