@@ -1,0 +1,29 @@
+import { withValve } from '../flow/current-valve.js';
+import { Single } from './single.js';
+
+/** Starts an operation that calls `resolve` or `reject` once, and may return what cancels it. */
+export type Task<T> = (resolve: (value: T) => void, reject: (error: unknown) => void) => (() => void) | undefined;
+
+/** A `Single` over a callback-style operation. Awaiting it makes no subscription, which halves the cost. */
+export class TaskSingle<T> extends Single<T> {
+  readonly #task: Task<T>;
+
+  constructor(task: Task<T>) {
+    super((subscriber) =>
+      task(
+        // No pausable source produced this value, so a consumer must not hold whichever happens to be emitting.
+        (value) =>
+          withValve(undefined, () => {
+            subscriber.next(value);
+            subscriber.complete();
+          }),
+        (error) => subscriber.error(error),
+      ),
+    );
+    this.#task = task;
+  }
+
+  protected override runAsPromise(): Promise<T> {
+    return new Promise(this.#task);
+  }
+}

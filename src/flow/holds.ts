@@ -1,0 +1,67 @@
+import type { Observable } from 'rxjs';
+import { describe } from '../core/arguments.js';
+import { currentValve } from './current-valve.js';
+import type { Valve } from './valve.js';
+
+/** What lets `{ source }` name an Observable: the valves of its live subscriptions. */
+export interface Pausable {
+  readonly valves: Iterable<Valve>;
+}
+
+export function valvesOf(source: Observable<unknown>): Iterable<Valve> | undefined {
+  return (source as Partial<Pausable>).valves;
+}
+
+/** Checks the `source` option of a consumer. */
+export function checkSource(source: Observable<unknown> | undefined): Observable<unknown> | undefined {
+  if (source === undefined || (source !== null && valvesOf(source))) return source;
+  throw new TypeError(
+    `source must be a connection or a pausable source such as fromFile(), before any pipe(), not ${describe(source)}`,
+  );
+}
+
+/** Why a queue overflows in spite of holds. */
+export const NO_VALVE_HINT =
+  'no pausable source was in reach; after an asynchronous operator, pass the connection or byte source as { source }';
+
+/** The holds that one consumer has taken, at most one on each valve. */
+export class Holds {
+  // Nearly always there is one valve, taken and released for every value, so it needs no set.
+  #first: Valve | undefined;
+  #others: Set<Valve> | undefined;
+  readonly #source: Observable<unknown> | undefined;
+
+  constructor(source?: Observable<unknown>) {
+    this.#source = source;
+  }
+
+  /** Holds the source of the value that is being emitted, and the named source. */
+  take(): void {
+    this.add(currentValve());
+    if (this.#source) for (const valve of valvesOf(this.#source) ?? []) this.add(valve);
+  }
+
+  add(valve: Valve | undefined): void {
+    if (valve === undefined || valve === this.#first || this.#others?.has(valve)) return;
+    if (this.#first === undefined) {
+      this.#first = valve;
+    } else {
+      this.#others ??= new Set();
+      this.#others.add(valve);
+    }
+    valve.hold();
+  }
+
+  /**
+   * Releases the valves, longest held first, for as long as `hasRoom`. A released source emits at once and may fill
+   * the consumer again; it then goes to the back, so that sources take turns.
+   */
+  release(hasRoom?: () => boolean): void {
+    while (this.#first !== undefined && (hasRoom === undefined || hasRoom())) {
+      const valve = this.#first;
+      this.#first = this.#others?.values().next().value;
+      if (this.#first) this.#others?.delete(this.#first);
+      valve.release();
+    }
+  }
+}

@@ -1,0 +1,72 @@
+import { Observable, type Subscriber, type TeardownLogic } from 'rxjs';
+import { announceValve, swapValve } from './current-valve.js';
+import type { Pausable } from './holds.js';
+import { Valve } from './valve.js';
+
+/** What a pausable source emits through. */
+export interface Outlet<T> {
+  /** True while a consumer is full. */
+  readonly held: boolean;
+  readonly closed: boolean;
+  /** Set this to hear when `held` may have changed. It can be called from inside `next`. */
+  onChange: (() => void) | undefined;
+  next(value: T): void;
+  error(error: unknown): void;
+  complete(): void;
+  /** Registers a teardown before anything is emitted. */
+  add(teardown: TeardownLogic): void;
+}
+
+class ValvedOutlet<T> implements Outlet<T> {
+  onChange: (() => void) | undefined;
+  readonly valve = new Valve(() => {
+    if (!this.closed) this.onChange?.();
+  });
+  readonly #subscriber: Subscriber<T>;
+
+  constructor(subscriber: Subscriber<T>) {
+    this.#subscriber = subscriber;
+  }
+
+  get held(): boolean {
+    return this.valve.held;
+  }
+
+  get closed(): boolean {
+    return this.#subscriber.closed;
+  }
+
+  next(value: T): void {
+    const outer = swapValve(this.valve);
+    try {
+      this.#subscriber.next(value);
+    } finally {
+      swapValve(outer);
+    }
+  }
+
+  error(error: unknown): void {
+    this.#subscriber.error(error);
+  }
+
+  complete(): void {
+    this.#subscriber.complete();
+  }
+
+  add(teardown: TeardownLogic): void {
+    this.#subscriber.add(teardown);
+  }
+}
+
+/** Makes a cold source with a valve for each subscription. Consumers can hold it, and name it as `{ source }`. */
+export function pausableSource<T>(produce: (outlet: Outlet<T>) => TeardownLogic): Observable<T> {
+  const valves = new Set<Valve>();
+  const source = new Observable<T>((subscriber) => {
+    const outlet = new ValvedOutlet(subscriber);
+    valves.add(outlet.valve);
+    subscriber.add(() => valves.delete(outlet.valve));
+    announceValve(outlet.valve);
+    return produce(outlet);
+  });
+  return Object.assign(source, { valves } satisfies Pausable);
+}

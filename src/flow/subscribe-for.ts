@@ -1,0 +1,16 @@
+import { Observable, type Observer, type Subscription } from 'rxjs';
+
+/**
+ * Subscribes `observer` to `source` for as long as `owner` lives. Unlike `owner.add(source.subscribe(…))`, it links the
+ * two first, so that a synchronous source stops as soon as the owner is unsubscribed.
+ */
+export function subscribeFor<T>(
+  owner: Pick<Subscription, 'add'>,
+  source: Observable<T>,
+  observer: Partial<Observer<T>>,
+): void {
+  new Observable<T>((inner) => {
+    owner.add(inner);
+    if (!inner.closed) source.subscribe(inner);
+  }).subscribe(observer);
+}
