@@ -39,6 +39,7 @@ export class WireError extends Error {
 
   /** @internal A program may load both the ESM and the CJS copy; an error of either is an instance of both. */
   static override [Symbol.hasInstance](value: unknown): boolean {
+    // biome-ignore lint/complexity/noThisInStatic: a subclass keeps the ordinary test
     return this === WireError ? BRAND in Object(value) : Function.prototype[Symbol.hasInstance].call(this, value);
   }
 }

@@ -1,0 +1,63 @@
+import type { Chunk } from '../core/bytes.js';
+import { type Codec, type Decoder, NEED_MORE } from '../core/codec.js';
+import { cannotEncode, frameTooLarge, maxBytesOf, payloadOf, takeBytes, type ViewOptions } from './frame.js';
+import { type LookBackOptions, Pattern } from './pattern.js';
+import { trialInput } from './trial-input.js';
+
+/** Options of {@link regexFrame}. */
+export interface RegexFrameOptions extends ViewOptions, LookBackOptions {
+  /** Input that is malformed: `EBADMSG` if its match ends before that of `accept`. */
+  reject?: RegExp;
+  /** While nothing else matches, all up to the end of this match stays in the frame but is not searched again. */
+  skip?: RegExp;
+}
+
+/**
+ * Byte frames that run up to and including a match of `accept`. Patterns see each byte as one Latin-1 character.
+ *
+ * A pattern that starts with `^` sees the frame from its start, or from the last `skip`, anew at each chunk: give long
+ * frames a `skip` or a small `maxBytes`. One that could match more if more arrived, such as `/\d+/`, depends on cuts.
+ */
+export function regexFrame(accept: RegExp, options: RegexFrameOptions = {}): Codec<Uint8Array, Chunk> {
+  const accepts = new Pattern('accept', accept, options);
+  const rejects = options.reject === undefined ? undefined : new Pattern('reject', options.reject, options);
+  const skips = options.skip === undefined ? undefined : new Pattern('skip', options.skip, options);
+  const maxBytes = maxBytesOf(options);
+  const { copy = false } = options;
+
+  const decoder = (): Decoder<Uint8Array> => {
+    let skipped = 0;
+    let searched = 0;
+    return (input) => {
+      const to = Math.min(input.length, maxBytes + 1);
+      for (;;) {
+        const end = accepts.search(input, skipped, to, searched) < 0 ? -1 : accepts.end;
+        // Looking only before the end of the accepted match settles who wins, and never scans later frames.
+        if (rejects && end !== skipped && rejects.search(input, skipped, end < 0 ? to : end - 1, searched) >= 0) {
+          throw input.error('EBADMSG', `The input matches the reject pattern ${options.reject}`, rejects.end);
+        }
+        if (end >= 0 && end <= maxBytes) {
+          skipped = searched = 0;
+          return takeBytes(input, 0, end, end, copy);
+        }
+        const searchedBefore = searched;
+        searched = to;
+        if (!skips || skips.search(input, skipped, to, searchedBefore) < 0 || skips.end === skipped) break;
+        skipped = skips.end;
+      }
+      if (to > maxBytes) throw frameTooLarge(input, maxBytes, to);
+      return NEED_MORE;
+    };
+  };
+
+  return {
+    maxBytes,
+    decoder,
+    encode(value) {
+      const frame = payloadOf(value, maxBytes);
+      const input = trialInput(frame);
+      if (frame.length > 0 && decoder()(input) !== NEED_MORE && input.length === 0) return frame;
+      throw cannotEncode(`The value must end with its first match of ${accept}`);
+    },
+  };
+}
