@@ -29,10 +29,14 @@ export class Holds {
   // Nearly always there is one valve, taken and released for every value, so it needs no set.
   #first: Valve | undefined;
   #others: Set<Valve> | undefined;
+  #releasing = false;
   readonly #source: Observable<unknown> | undefined;
+  readonly #own: Valve | undefined;
 
-  constructor(source?: Observable<unknown>) {
+  /** `own` is the consumer's own valve, which is current when its output is fed back in, and must never be held. */
+  constructor(source?: Observable<unknown>, own?: Valve) {
     this.#source = source;
+    this.#own = own;
   }
 
   /** Holds the source of the value that is being emitted, and the named source. */
@@ -42,7 +46,7 @@ export class Holds {
   }
 
   add(valve: Valve | undefined): void {
-    if (valve === undefined || valve === this.#first || this.#others?.has(valve)) return;
+    if (valve === undefined || valve === this.#own || valve === this.#first || this.#others?.has(valve)) return;
     if (this.#first === undefined) {
       this.#first = valve;
     } else {
@@ -56,12 +60,24 @@ export class Holds {
    * Releases the valves, longest held first, for as long as `hasRoom`. A released source emits at once and may fill
    * the consumer again; it then goes to the back, so that sources take turns.
    */
-  release(hasRoom?: () => boolean): void {
-    while (this.#first !== undefined && (hasRoom === undefined || hasRoom())) {
-      const valve = this.#first;
-      this.#first = this.#others?.values().next().value;
-      if (this.#first) this.#others?.delete(this.#first);
-      valve.release();
+  release(hasRoom: () => boolean): void {
+    if (this.#releasing) return;
+    this.#releasing = true;
+    try {
+      while (this.#first !== undefined && hasRoom()) this.#releaseFirst(this.#first);
+    } finally {
+      this.#releasing = false;
     }
+  }
+
+  /** For teardown. Unsubscribe from the source first, or it emits to nobody. */
+  releaseAll(): void {
+    while (this.#first !== undefined) this.#releaseFirst(this.#first);
+  }
+
+  #releaseFirst(valve: Valve): void {
+    this.#first = this.#others?.values().next().value;
+    if (this.#first) this.#others?.delete(this.#first);
+    valve.release();
   }
 }

@@ -5,6 +5,7 @@ import { Valve } from './valve.js';
 
 /** What a pausable source emits through. */
 export interface Outlet<T> {
+  readonly valve: Valve;
   /** True while a consumer is full. */
   readonly held: boolean;
   readonly closed: boolean;

@@ -1,0 +1,84 @@
+import type { SchedulerLike } from 'rxjs';
+import { WireError } from '../core/wire-error.js';
+import { IdleTimer } from '../flow/idle-timer.js';
+import { TIMEOUT_NAMES, type Timeouts } from './options.js';
+
+/** What a clock listens for. `'progress'` is writing too, but runs only while something is unsent. */
+export type Activity = 'read' | 'write' | 'both' | 'progress';
+
+export interface ClocksOwner {
+  /** Whether silence of this kind says anything about the peer just now. */
+  expects(activity: Activity): boolean;
+  error(error: unknown): void;
+}
+
+interface Clock {
+  readonly activity: Activity;
+  readonly timer: IdleTimer;
+  /** Set for the fatal timeouts. */
+  readonly option?: keyof Timeouts;
+}
+
+const FATAL = {
+  timeout: ['both', 'Nothing was read or written'],
+  readTimeout: ['read', 'Nothing arrived'],
+  writeTimeout: ['progress', 'The peer took none of the unsent data'],
+} as const;
+
+/** All timers of one connection that watch for silence. */
+export class Clocks {
+  // Replaced, never changed, so that a callback may add or remove a clock during a loop.
+  #clocks: readonly Clock[] = [];
+  readonly #owner: ClocksOwner;
+  readonly #scheduler: SchedulerLike;
+
+  constructor(owner: ClocksOwner, scheduler: SchedulerLike) {
+    this.#owner = owner;
+    this.#scheduler = scheduler;
+  }
+
+  /** Calls `onIdle` at each silence of `ms`, until the returned function is called. */
+  watch(activity: Activity, ms: number, onIdle: () => void, scheduler = this.#scheduler): () => void {
+    const clock = { activity, timer: new IdleTimer(ms, onIdle, scheduler) };
+    this.#add(clock);
+    return () => this.#remove((each) => each === clock);
+  }
+
+  /** Restarts or removes the timeouts that are named, and leaves the others. */
+  setTimeouts(timeouts: Timeouts): void {
+    for (const option of TIMEOUT_NAMES) {
+      const ms = timeouts[option];
+      if (ms === undefined) continue;
+      this.#remove((clock) => clock.option === option);
+      if (ms === 0 || ms === Infinity) continue;
+      const [activity, what] = FATAL[option];
+      const expire = (): void => this.#owner.error(new WireError('ETIMEDOUT', `${what} for ${ms} ms (${option})`));
+      this.#add({ activity, option, timer: new IdleTimer(ms, expire, this.#scheduler) });
+    }
+  }
+
+  touch(direction: 'read' | 'write'): void {
+    for (const { activity, timer } of this.#clocks) {
+      if (activity === 'both' || (activity === 'read') === (direction === 'read')) timer.touch();
+    }
+  }
+
+  /** Stops and starts each clock, after a change in what the owner expects. */
+  refresh(): void {
+    for (const { activity, timer } of this.#clocks) timer.suspend(!this.#owner.expects(activity));
+  }
+
+  stop(): void {
+    this.#remove(() => true);
+  }
+
+  #add(clock: Clock): void {
+    this.#clocks = [...this.#clocks, clock];
+    this.refresh();
+  }
+
+  #remove(matches: (clock: Clock) => boolean): void {
+    for (const clock of this.#clocks) if (matches(clock)) clock.timer.stop();
+    this.#clocks = this.#clocks.filter((clock) => !matches(clock));
+  }
+}

@@ -1,0 +1,216 @@
+// Invariant: each direction ends once, and the endpoint is over once: when both have ended, or at a failure. After
+// that it holds no timer and no transport, but what is buffered can still be read.
+
+import { WireError } from '../core/wire-error.js';
+import { type Activity, Clocks, type ClocksOwner } from './clocks.js';
+import { Linger } from './linger.js';
+import type { Settings } from './options.js';
+import { ReadQueue, type ReadQueueOwner } from './read-queue.js';
+import { Inlet, Splice } from './splice.js';
+import type { Layer, Transport, TransportSink } from './transport.js';
+import { Waiters } from './waiters.js';
+import { WriteQueue, type WriteQueueOwner } from './write-queue.js';
+
+type Failure = { error: unknown };
+
+const CLOSED = 'The connection is closed';
+
+/** The state machine behind a `Connection`: joins its queues and clocks to a transport, and ends them together. */
+export class Endpoint implements TransportSink, ReadQueueOwner, WriteQueueOwner, ClocksOwner {
+  readonly settings: Settings;
+  readonly reads: ReadQueue;
+  readonly writes: WriteQueue;
+  readonly clocks: Clocks;
+  bytesRead = 0;
+  over = false;
+  readonly #base: Transport;
+  #transport: Transport;
+  #inlet = new Inlet(this);
+  #paused = false;
+  #readEnded = false;
+  #writeEnded = false;
+  #linger: Linger | undefined;
+  #failure: Failure | undefined;
+  #untilOver: Waiters | undefined;
+
+  constructor(transport: Transport, settings: Settings) {
+    this.settings = settings;
+    this.#base = transport;
+    this.#transport = transport;
+    this.reads = new ReadQueue(this);
+    this.writes = new WriteQueue(this, transport, settings);
+    this.clocks = new Clocks(this, settings.scheduler);
+    transport.start(this.#inlet);
+    if (!this.over) this.clocks.setTimeouts(settings);
+  }
+
+  get closing(): boolean {
+    return this.over || this.#linger !== undefined;
+  }
+
+  data(bytes: Uint8Array): void {
+    if (this.over || this.#readEnded || bytes.length === 0) return;
+    if (this.#linger) {
+      this.#linger.touch('read');
+      return;
+    }
+    const unstoppable = this.#paused;
+    this.bytesRead += bytes.length;
+    this.clocks.touch('read');
+    this.reads.buffer.push(bytes);
+    this.reads.drain();
+    if (unstoppable) this.#checkReadBuffer();
+  }
+
+  end(): void {
+    if (this.over || this.#readEnded) return;
+    this.#readEnded = true;
+    // What a close has discarded makes the buffered input incomplete, however the peer ends it.
+    if (!this.#linger) this.reads.buffer.finished = true;
+    this.reads.drain();
+    if (this.#readEnded && this.#writeEnded) this.#finish();
+  }
+
+  error(error: unknown): void {
+    // All was sent and no more is wanted, so a reset now is only the peer's way to leave.
+    this.#finish(this.#linger?.flushed ? undefined : { error });
+  }
+
+  close(): void {
+    if (this.over) return;
+    if (!this.#linger) this.reads.buffer.finished = true;
+    const unsent = this.writes.buffered;
+    if (unsent === 0) this.#finish();
+    else this.error(new WireError('EPIPE', `The peer closed the connection with ${unsent} bytes unsent`));
+  }
+
+  afterReading(): void {
+    if (this.closing) return;
+    const { hungry, buffer, valve } = this.reads;
+    if (hungry && this.#checkReadBuffer()) return;
+    const { highWaterMark, maxReadBuffer } = this.settings;
+    const wasPaused = this.#paused;
+    this.#paused = valve.paused || (!hungry && buffer.size >= Math.min(highWaterMark, maxReadBuffer));
+    this.clocks.refresh();
+    if (this.#paused === wasPaused || this.#readEnded) return;
+    if (this.#paused) this.#transport.pause();
+    else this.#transport.resume();
+  }
+
+  afterWriting(progressed: boolean): void {
+    if (progressed) {
+      this.clocks.touch('write');
+      this.#linger?.touch('write');
+    }
+    this.clocks.refresh();
+  }
+
+  afterEnding(): void {
+    if (this.over) return;
+    this.#writeEnded = true;
+    this.clocks.refresh();
+    if (this.#readEnded) this.#finish();
+    else this.#linger?.afterFlush();
+  }
+
+  expects(activity: Activity): boolean {
+    if (activity === 'write') return !this.#writeEnded;
+    const unsent = this.writes.buffered > 0;
+    if (activity === 'progress') return unsent;
+    const listening = !this.#paused && !this.reads.stalled;
+    return activity === 'read' ? listening && !this.#readEnded : listening || unsent;
+  }
+
+  endWriting(): void {
+    this.writes.end(() => new WireError('EPIPE', 'Cannot write after end()'));
+  }
+
+  /** `reason` is what later users of the connection are told. */
+  closeGracefully(reason = CLOSED): void {
+    if (this.closing) return;
+    const linger = new Linger(this.settings, (failure) => this.#finish(failure));
+    this.#linger = linger;
+    this.clocks.stop();
+    if (this.#writeEnded) linger.afterFlush();
+    const cancelled = new WireError('ECANCELED', reason);
+    if (!this.#readEnded) this.reads.fail(cancelled);
+    this.writes.end(() => new WireError('EPIPE', reason));
+    this.reads.evict(cancelled, true);
+    if (this.#paused && !this.over) this.#transport.resume();
+  }
+
+  /** Unlike a failure of the transport, this also drops the input that is buffered. */
+  destroy(error: unknown): void {
+    if (this.over) return;
+    const reason = error ?? new WireError('ECANCELED', 'The connection was destroyed');
+    this.reads.buffer.takeAll();
+    this.reads.fail(reason);
+    this.writes.abort(reason);
+    this.#finish(error === undefined ? undefined : { error });
+  }
+
+  wrap(layer: Layer): void {
+    if (this.writes.refusal) throw this.writes.refusal();
+    const { buffer } = this.reads;
+    const inner = this.#transport;
+    this.bytesRead -= buffer.size;
+    const splice = new Splice(inner, this.#inlet, buffer.takeAll(), this.#readEnded);
+    buffer.finished = false;
+    this.#readEnded = false;
+    this.#inlet = new Inlet(this);
+    try {
+      if (this.#paused) inner.resume();
+      this.#paused = false;
+      const outer = layer(splice);
+      this.#transport = outer;
+      // The layer must be started before it is written to, but its first input may already cause a write.
+      this.writes.switchTo(
+        outer,
+        () => splice.open(),
+        () => outer.start(this.#inlet),
+      );
+    } catch (error) {
+      this.destroy(error);
+      throw error;
+    }
+    this.reads.drain();
+  }
+
+  /** Calls back once the endpoint is over. Returns what cancels the wait. */
+  whenOver(resolve: () => void, reject: (error: unknown) => void): (() => void) | undefined {
+    if (this.over) return void (this.#failure ? reject(this.#failure.error) : resolve());
+    this.#untilOver ??= new Waiters();
+    return this.#untilOver.add(resolve, reject);
+  }
+
+  /** Returns whether the buffer was over its bound. */
+  #checkReadBuffer(): boolean {
+    const { buffer, hungry } = this.reads;
+    const { maxReadBuffer } = this.settings;
+    if (buffer.size <= maxReadBuffer) return false;
+    const why = hungry ? 'without making a frame' : 'from a source that cannot be paused';
+    this.error(buffer.error('ENOSPC', `More than ${maxReadBuffer} bytes (maxReadBuffer) piled up ${why}`));
+    return true;
+  }
+
+  #finish(failure?: Failure): void {
+    if (this.over) return;
+    this.over = true;
+    this.#failure = failure;
+    this.clocks.stop();
+    this.#linger?.stop();
+    if (failure) {
+      const { error } = failure;
+      const message = `The connection has failed (${error instanceof Error ? error.message : String(error)})`;
+      this.writes.refusal = () => new WireError('EPIPE', message, { cause: error });
+      this.writes.abort(error);
+      this.reads.fail(error);
+    }
+    this.writes.refusal ??= () => new WireError('EPIPE', CLOSED);
+    this.#transport.destroy();
+    if (this.#transport !== this.#base) this.#base.destroy();
+    this.reads.drain();
+    this.writes.settleWaiters();
+    this.#untilOver?.settle(failure);
+  }
+}

@@ -1,0 +1,44 @@
+import type { Subscription } from 'rxjs';
+import { WireError } from '../core/wire-error.js';
+import { IdleTimer } from '../flow/idle-timer.js';
+import type { Settings } from './options.js';
+
+const SILENCE_MS = 1000;
+const LONGEST_WAIT_MS = 5000;
+
+/**
+ * The timers of a graceful close: first for the flush, then for the peer's end. Closing a socket on unread input
+ * resets it, and the peer then loses what it has not read yet, so a peer that is still talking gets time to stop.
+ */
+export class Linger {
+  flushed = false;
+  #timer: IdleTimer;
+  #cap: Subscription | undefined;
+  readonly #settings: Settings;
+  readonly #finish: (failure?: { error: unknown }) => void;
+
+  constructor(settings: Settings, finish: (failure?: { error: unknown }) => void) {
+    this.#settings = settings;
+    this.#finish = finish;
+    const message = `While closing, the peer took none of the unsent data for ${settings.linger} ms (linger)`;
+    const giveUp = (): void => finish({ error: new WireError('ETIMEDOUT', message) });
+    this.#timer = new IdleTimer(settings.linger, giveUp, settings.scheduler);
+  }
+
+  touch(direction: 'read' | 'write'): void {
+    if (this.flushed === (direction === 'read')) this.#timer.touch();
+  }
+
+  afterFlush(): void {
+    const { scheduler } = this.#settings;
+    this.flushed = true;
+    this.#timer.stop();
+    this.#timer = new IdleTimer(SILENCE_MS, () => this.#finish(), scheduler);
+    this.#cap = scheduler.schedule(() => this.#finish(), LONGEST_WAIT_MS);
+  }
+
+  stop(): void {
+    this.#timer.stop();
+    this.#cap?.unsubscribe();
+  }
+}

@@ -1,0 +1,207 @@
+// Invariant: readers are called only from `drain`, which never runs inside itself. Whatever a reader does from its
+// callback, the stack stays flat and frames keep their order.
+
+import type { Subscriber } from 'rxjs';
+import { ByteBuffer } from '../core/byte-buffer.js';
+import { NEED_MORE, type ReadCodec } from '../core/codec.js';
+import { Driver, truncationError } from '../core/driver.js';
+import { WireError } from '../core/wire-error.js';
+import { swapValve } from '../flow/current-valve.js';
+import { Valve } from '../flow/valve.js';
+import { WaitingList, type WaitingRead } from './waiting-list.js';
+
+export interface ReadQueueOwner {
+  /** The queue has done what it can; whether it wants more input may have changed. */
+  afterReading(): void;
+  /** A reply could not be framed, so no later reply can be trusted to reach its own request. */
+  destroy(error: unknown): void;
+}
+
+interface StandingReader {
+  readonly driver: Driver<unknown>;
+  readonly subscriber: Subscriber<unknown>;
+}
+
+function ignore(): void {}
+
+/** Hands buffered input to the queued reads, in order, and what they do not claim to the standing reader. */
+export class ReadQueue {
+  readonly buffer = new ByteBuffer();
+  readonly valve = new Valve(() => this.drain());
+  readonly waiting = new WaitingList();
+  /** A reader is waiting for bytes that have not arrived. */
+  hungry = false;
+  readonly #owner: ReadQueueOwner;
+  #standing: StandingReader | undefined;
+  /** The driver of the latest queued read. The next read of the same codec goes on with it, as an operator would. */
+  #driver: Driver<unknown> | undefined;
+  #failure: { error: unknown } | undefined;
+  #afterEmission: (() => void)[] | undefined;
+  #draining = false;
+
+  constructor(owner: ReadQueueOwner) {
+    this.#owner = owner;
+  }
+
+  /** Our own readers are the reason that nothing is read. */
+  get stalled(): boolean {
+    return this.valve.stalled || this.waiting.first?.valve?.held === true;
+  }
+
+  /** Makes the standing reader. One that comes during an emission waits, as the present one may be about to leave. */
+  stand<T>(codec: ReadCodec<T>, subscriber: Subscriber<T>): void {
+    this.#later(() => {
+      if (subscriber.closed) return;
+      if (this.#standing) {
+        const message = 'The connection already has a standing reader; use share() to give its frames to several';
+        subscriber.error(new WireError('EBUSY', message));
+        return;
+      }
+      const standing = { driver: new Driver(codec, true), subscriber };
+      this.#standing = standing;
+      subscriber.add(() => {
+        if (this.#standing !== standing) return;
+        this.#standing = undefined;
+        this.drain();
+      });
+    });
+  }
+
+  /** A request that was sent keeps its place, so that its reply goes to nobody else. */
+  cancel(read: WaitingRead): void {
+    if (!read.listed) return;
+    this.#withdraw(read);
+    this.drain();
+  }
+
+  /** Fails the reads that are waiting now, as if each were cancelled. */
+  failWaiting(error: unknown): void {
+    const rejects = this.waiting.toArray().map((read) => {
+      const { reject } = read;
+      this.#withdraw(read);
+      return reject;
+    });
+    this.#later(() => {
+      for (const reject of rejects) reject(error);
+    });
+  }
+
+  /** No more input will come. Readers get the error after the frames that are buffered. */
+  fail(error: unknown): void {
+    this.#failure ??= { error };
+  }
+
+  /** Sends today's readers away at once; the standing reader with a plain completion if `graceful`. */
+  evict(error: unknown, graceful: boolean): void {
+    const standing = this.#standing;
+    const reads = this.waiting.toArray();
+    this.#standing = undefined;
+    for (const read of reads) this.waiting.remove(read);
+    this.#later(() => {
+      for (const read of reads) read.reject(error);
+      if (graceful) standing?.subscriber.complete();
+      else standing?.subscriber.error(error);
+    });
+  }
+
+  drain(): void {
+    if (this.#draining) return;
+    this.#draining = true;
+    const outer = swapValve(undefined);
+    try {
+      this.hungry = this.#serve();
+      this.buffer.compact();
+    } finally {
+      swapValve(outer);
+      this.#draining = false;
+    }
+    this.valve.override(this.waiting.first !== undefined);
+    this.#owner.afterReading();
+  }
+
+  #later(work: () => void): void {
+    this.#afterEmission ??= [];
+    this.#afterEmission.push(work);
+    this.drain();
+  }
+
+  #withdraw(read: WaitingRead): void {
+    read.resolve = ignore;
+    read.reject = ignore;
+    if (read.kind !== 'request') this.waiting.remove(read);
+  }
+
+  get #over(): boolean {
+    return this.buffer.finished || this.#failure !== undefined;
+  }
+
+  /** Returns whether it stopped for want of bytes. */
+  #serve(): boolean {
+    for (;;) {
+      while (this.#afterEmission) {
+        const works = this.#afterEmission;
+        this.#afterEmission = undefined;
+        for (const work of works) work();
+      }
+      const read = this.waiting.first;
+      const stopped = read ? this.valve.paused || read.valve?.held : this.valve.held;
+      // The end is no value, so nobody is too full to hear it.
+      if (stopped && !(this.#over && this.buffer.size === 0)) return false;
+      if (read) {
+        if (!this.#serveRead(read)) return true;
+      } else if (!this.#standing) {
+        return false;
+      } else if (!this.#serveStanding(this.#standing)) {
+        return true;
+      }
+    }
+  }
+
+  #serveRead(read: WaitingRead): boolean {
+    const driver = this.#driver?.codec === read.codec ? this.#driver : new Driver(read.codec, false);
+    this.#driver = driver;
+    let frame: unknown;
+    try {
+      frame = driver.next(this.buffer);
+    } catch (error) {
+      const outOfStep = !driver.inStep && read.kind !== 'peek' && this.waiting.requests > 0;
+      if (!driver.inStep) this.#driver = undefined;
+      this.waiting.remove(read);
+      if (outOfStep) this.#owner.destroy(error);
+      read.reject(error);
+      return true;
+    }
+    if (frame === NEED_MORE && !this.#over) return false;
+    this.waiting.remove(read);
+    if (frame === NEED_MORE) {
+      this.#driver = undefined;
+      read.reject(this.#failure ? this.#failure.error : truncationError(this.buffer));
+    } else {
+      read.resolve(frame);
+    }
+    return true;
+  }
+
+  #serveStanding(standing: StandingReader): boolean {
+    const { driver, subscriber } = standing;
+    const { buffer, valve, waiting } = this;
+    let failure: { error: unknown } | undefined;
+    swapValve(valve);
+    try {
+      for (let frame = driver.next(buffer); frame !== NEED_MORE; frame = driver.next(buffer)) {
+        subscriber.next(frame);
+        if (valve.held || waiting.first || this.#standing !== standing || this.#afterEmission) return true;
+      }
+      if (!this.#over) return false;
+      failure = this.#failure ?? (buffer.length > 0 ? { error: truncationError(buffer) } : undefined);
+    } catch (error) {
+      failure = { error };
+    } finally {
+      swapValve(undefined);
+    }
+    this.#standing = undefined;
+    if (failure) subscriber.error(failure.error);
+    else subscriber.complete();
+    return true;
+  }
+}
