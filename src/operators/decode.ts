@@ -1,0 +1,107 @@
+import { Observable, type OperatorFunction, type Subscriber } from 'rxjs';
+import { linkOf } from '../connection/read-link.js';
+import { ByteBuffer } from '../core/byte-buffer.js';
+import type { Chunk } from '../core/bytes.js';
+import { ChunkStream } from '../core/chunk-stream.js';
+import { checkCodec, NEED_MORE, type ReadCodec } from '../core/codec.js';
+import { Driver, truncationError } from '../core/driver.js';
+import { announceValve, swapValve } from '../flow/current-valve.js';
+import { Holds } from '../flow/holds.js';
+import { subscribeFor } from '../flow/subscribe-for.js';
+import { Valve } from '../flow/valve.js';
+
+const MAX_BUFFER = 67_108_864;
+const HEADER_ALLOWANCE = 65_536;
+
+/**
+ * Turns chunks into the frames of a codec, wherever the chunks were cut. Whole frames come before any error, and input
+ * that ends inside a frame is `EPIPE`. It stops between frames when held, and then holds its own source.
+ *
+ * Applied directly to a connection, it reads from that connection's buffer and leaves there what it has not emitted.
+ */
+export function decode<T>(codec: ReadCodec<T>): OperatorFunction<Chunk, T> {
+  checkCodec(codec, 'decoder');
+  return (source) => linkOf(source)?.frames(codec) ?? new Observable((subscriber) => run(source, codec, subscriber));
+}
+
+function run<T>(source: Observable<Chunk>, codec: ReadCodec<T>, subscriber: Subscriber<T>): () => void {
+  const buffer = new ByteBuffer();
+  const chunks = new ChunkStream((bytes) => buffer.push(bytes));
+  const driver = new Driver(codec, true);
+  const valve = new Valve(drain);
+  const upstream = new Holds(undefined, valve);
+  const bound = Math.max(MAX_BUFFER, (codec.maxBytes ?? 0) + HEADER_ALLOWANCE);
+  const isOpen = (): boolean => !valve.held;
+  let failure: { error: unknown } | undefined;
+  let draining = false;
+
+  function drain(): void {
+    if (draining || subscriber.closed) return;
+    draining = true;
+    const outer = swapValve(valve);
+    let starved = false;
+    try {
+      starved = emitFrames(driver, buffer, valve, subscriber);
+      buffer.compact();
+    } catch (error) {
+      subscriber.error(error);
+    } finally {
+      swapValve(outer);
+      draining = false;
+    }
+    if (!starved && buffer.size > 0) return;
+    if (failure) subscriber.error(failure.error);
+    else if (buffer.finished && buffer.size > 0) subscriber.error(truncationError(buffer));
+    else if (buffer.finished) subscriber.complete();
+    else if (buffer.size > bound) subscriber.error(overflow('without making a frame'));
+    else upstream.release(isOpen);
+  }
+
+  function overflow(why: string): unknown {
+    return buffer.error('ENOSPC', `More than ${bound} bytes piled up ${why}`);
+  }
+
+  /** An error waits behind the frames that are buffered. */
+  function accept(step: () => void): void {
+    if (failure) return;
+    try {
+      step();
+    } catch (error) {
+      failure = { error };
+    }
+    drain();
+  }
+
+  announceValve(valve);
+  drain();
+  subscribeFor(subscriber, source, {
+    next(chunk) {
+      accept(() => {
+        if (valve.held && buffer.size > bound)
+          throw overflow('behind a slow consumer, from a source that cannot pause');
+        chunks.push(chunk);
+      });
+      if (valve.held && !subscriber.closed) upstream.take();
+    },
+    error: (error) =>
+      accept(() => {
+        throw error;
+      }),
+    complete: () =>
+      accept(() => {
+        chunks.end();
+        buffer.finished = true;
+      }),
+  });
+  return () => upstream.releaseAll();
+}
+
+/** Returns whether it stopped for want of bytes. */
+function emitFrames<T>(driver: Driver<T>, buffer: ByteBuffer, valve: Valve, subscriber: Subscriber<T>): boolean {
+  while (!valve.held && !subscriber.closed) {
+    const frame = driver.next(buffer);
+    if (frame === NEED_MORE) return true;
+    subscriber.next(frame);
+  }
+  return false;
+}

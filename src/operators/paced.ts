@@ -1,0 +1,109 @@
+import { from, type Observable, type ObservableInput, type ObservedValueOf, type OperatorFunction } from 'rxjs';
+import { checkFunction, checkLimit } from '../core/arguments.js';
+import { Queue } from '../core/queue.js';
+import { WireError } from '../core/wire-error.js';
+import { discoverValves, swapValve } from '../flow/current-valve.js';
+import { checkSource, Holds, NO_VALVE_HINT } from '../flow/holds.js';
+import { pausableSource } from '../flow/pausable-source.js';
+import { subscribeFor } from '../flow/subscribe-for.js';
+
+/** Options of {@link paced}. */
+export interface PacedOptions {
+  /** How many handlers run at once. Default 1, which keeps the order. */
+  concurrency?: number;
+  /** How many values may be read ahead while every slot is busy. Default 0. */
+  highWaterMark?: number;
+  /** More waiting values than this are `ENOSPC`: the source could not be held. Default 100,000. */
+  maxQueue?: number;
+  /** The connection or pausable source to hold, where an asynchronous operator stands between it and here. */
+  source?: Observable<unknown>;
+}
+
+/**
+ * A `mergeMap` that holds its source as soon as every slot is busy, so that input comes no faster than it is handled,
+ * and a handler can read the body that follows its line. Values that are waiting finish before an upstream error.
+ */
+export function paced<T, Result extends ObservableInput<unknown>>(
+  project: (value: T, index: number) => Result,
+  options: PacedOptions = {},
+): OperatorFunction<T, ObservedValueOf<Result>> {
+  checkFunction('project', project);
+  const concurrency = checkLimit('concurrency', options.concurrency ?? 1, 1);
+  const highWaterMark = checkLimit('highWaterMark', options.highWaterMark ?? 0);
+  const maxQueue = checkLimit('maxQueue', options.maxQueue ?? Math.max(100_000, highWaterMark), highWaterMark);
+  const namedSource = checkSource(options.source);
+
+  return (source) =>
+    pausableSource((outlet) => {
+      const queue = new Queue<T>();
+      const upstream = new Holds(namedSource, outlet.valve);
+      const handlers = new Holds(undefined, outlet.valve);
+      const canStart = (): boolean => active < concurrency && !outlet.held;
+      const hasRoom = (): boolean => canStart() || queue.length < highWaterMark;
+      const isOpen = (): boolean => !outlet.held;
+      let active = 0;
+      let index = 0;
+      let pumping = false;
+      let finish: (() => void) | undefined;
+
+      function start(value: T): void {
+        active++;
+        const outer = swapValve(undefined);
+        try {
+          subscribeFor(outlet, from(project(value, index++)), {
+            next(result) {
+              outlet.next(result);
+              if (outlet.held && !outlet.closed) handlers.take();
+            },
+            error: (error) => outlet.error(error),
+            complete() {
+              active--;
+              pump();
+            },
+          });
+        } catch (error) {
+          outlet.error(error);
+        } finally {
+          swapValve(outer);
+        }
+      }
+
+      function pump(): void {
+        if (pumping) return;
+        pumping = true;
+        while (queue.length > 0 && canStart() && !outlet.closed) start(queue.shift());
+        pumping = false;
+        if (active === 0 && queue.length === 0) finish?.();
+        handlers.release(isOpen);
+        upstream.release(hasRoom);
+      }
+
+      function endWith(ending: () => void): void {
+        finish = ending;
+        pump();
+      }
+
+      outlet.onChange = pump;
+      // A clock downstream must see a slow handler as silence, so it may not find the valves that this one holds.
+      discoverValves(() =>
+        subscribeFor(outlet, source, {
+          next(value) {
+            queue.push(value);
+            pump();
+            if (queue.length > maxQueue) {
+              outlet.error(
+                new WireError('ENOSPC', `paced has more than ${maxQueue} values waiting (maxQueue): ${NO_VALVE_HINT}`),
+              );
+            }
+            if (!hasRoom() && !outlet.closed) upstream.take();
+          },
+          error: (error) => endWith(() => outlet.error(error)),
+          complete: () => endWith(() => outlet.complete()),
+        }),
+      );
+      return () => {
+        handlers.releaseAll();
+        upstream.releaseAll();
+      };
+    });
+}
