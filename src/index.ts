@@ -1,3 +1,23 @@
+export { chunk } from './codecs/chunk.js';
+export { type DelimitedFrameOptions, delimitedFrame } from './codecs/delimited-frame.js';
+export type { FrameOptions, ViewOptions } from './codecs/frame.js';
+export { type JsonLineOptions, jsonLine } from './codecs/json-line.js';
+export type { JsonOptions } from './codecs/json-text.js';
+export { jsonValue } from './codecs/json-value.js';
+export { type LengthFrameOptions, lengthFrame } from './codecs/length-frame.js';
+export { type LineOptions, line } from './codecs/line.js';
+export { mapCodec } from './codecs/map-codec.js';
+export { netstring } from './codecs/netstring.js';
+export { packstring } from './codecs/packstring.js';
+export { field, type ParserOptions, type Parsing, parser } from './codecs/parser.js';
+export { type RegexFrameOptions, regexFrame } from './codecs/regex-frame.js';
+export { text } from './codecs/text.js';
+export type { TextOptions } from './codecs/text-encoding.js';
+export type { TextLinesOptions } from './codecs/text-line.js';
+export type { TranscodeOptions } from './codecs/transcoder.js';
+export { Connection, type ReadOptions } from './connection/connection.js';
+export type { ConnectionOptions, Timeouts } from './connection/options.js';
+export type { Address, Layer, Transport, TransportSink } from './connection/transport.js';
 export type { Chunk } from './core/bytes.js';
 export {
   type Codec,
@@ -9,4 +29,33 @@ export {
   type WriteCodec,
 } from './core/codec.js';
 export { WireError, type WireErrorCode, type WireErrorDetails } from './core/wire-error.js';
+export { Deferred, type DeferredExecutor } from './deferred/deferred.js';
+export type { DeferredLeak } from './deferred/leaks.js';
+export type { DeferredOptions } from './deferred/options.js';
+export type { DeferredStatus } from './deferred/outcome.js';
+export type { ReadonlyDeferred } from './deferred/readonly-deferred.js';
 export { Single } from './deferred/single.js';
+export { decode } from './operators/decode.js';
+export { encode } from './operators/encode.js';
+export {
+  chunks,
+  delimitedFrames,
+  jsonLines,
+  jsonValues,
+  lengthFrames,
+  lines,
+  netstrings,
+  packstrings,
+  regexFrames,
+} from './operators/framing.js';
+export { type PacedOptions, paced } from './operators/paced.js';
+export { type ServeOptions, serve } from './operators/serve.js';
+export { session } from './operators/session.js';
+export { textLines } from './operators/text-lines.js';
+export { toUtf8 } from './operators/to-utf8.js';
+export { type WriteToOptions, writeTo } from './operators/write-to.js';
+export { fromReadableStream } from './sources/from-readable-stream.js';
+export { type DownloadProgress, type FromResponseOptions, fromResponse } from './sources/from-response.js';
+export { open } from './sources/open.js';
+export type { Transfer, TransferPhase } from './sources/transfer.js';
+export { TransferPool, type TransferPoolOptions } from './sources/transfer-pool.js';

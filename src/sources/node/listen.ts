@@ -1,0 +1,49 @@
+import { createServer, type Socket } from 'node:net';
+import { Observable } from 'rxjs';
+import { Connection } from '../../connection/connection.js';
+import { type ConnectionOptions, settingsOf } from '../../connection/options.js';
+import { emitOwned } from '../../connection/ownership.js';
+import type { Address } from '../../connection/transport.js';
+import { checkFunction, checkLimit } from '../../core/arguments.js';
+import { checkAddress } from './address.js';
+import { checkSocketOptions, type SocketOptions, socketTransport } from './socket-transport.js';
+
+/** Options of {@link listen}. Give a `port` (0 picks a free one) or a `path`. `host` is `127.0.0.1` by default. */
+export interface ListenOptions extends Address, SocketOptions, ConnectionOptions {
+  /** Clients beyond this many at once are turned away. Default: no limit. */
+  maxConnections?: number;
+  /** Hears the real address once the server is listening. It can be given to `connect` as it is. */
+  onListening?(address: Address): void;
+}
+
+/**
+ * Listens on each subscription and emits every connection. Unsubscribing stops listening, and closes the connections
+ * that `serve`, `session` or `open` has not taken over.
+ */
+export function listen(options: ListenOptions): Observable<Connection<Socket>> {
+  checkAddress(options, 0);
+  checkSocketOptions(options);
+  const settings = settingsOf(options);
+  const { host = '127.0.0.1', port, path, maxConnections = Infinity, onListening } = options;
+  checkLimit('maxConnections', maxConnections, 1);
+  if (onListening !== undefined) checkFunction('onListening', onListening);
+
+  return new Observable((subscriber) => {
+    const server = createServer({ allowHalfOpen: true }, (socket) =>
+      emitOwned(subscriber, new Connection(socketTransport(socket, options), settings)),
+    );
+    server.maxConnections = maxConnections;
+    server.on('error', (error) => subscriber.error(error));
+    server.listen(path === undefined ? { host, port } : { path }, () => {
+      // Node 20 goes on to listen if it is closed while it looks the host up.
+      if (subscriber.closed) return void server.close();
+      const bound = server.address();
+      try {
+        onListening?.(typeof bound === 'string' ? { path: bound } : { host: bound?.address, port: bound?.port });
+      } catch (error) {
+        subscriber.error(error);
+      }
+    });
+    return () => void server.close();
+  });
+}
