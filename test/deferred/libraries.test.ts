@@ -33,7 +33,10 @@ describe('coming from Twisted or OpenTSDB', () => {
     const seen: unknown[] = [];
     Deferred.resolved()
       .chain(() => first)
-      .chain((value) => seen.push(value) && second)
+      .chain((value) => {
+        seen.push(value);
+        return second;
+      })
       .chain(null, (error) => seen.push(error));
     expect(seen).toEqual([]);
     first.resolve('a');
