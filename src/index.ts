@@ -17,6 +17,8 @@ export type { TextLinesOptions } from './codecs/text-line.js';
 export type { TranscodeOptions } from './codecs/transcoder.js';
 export { Connection, type ReadOptions } from './connection/connection.js';
 export type { ConnectionOptions, Timeouts } from './connection/options.js';
+export { rpc } from './connection/rpc/rpc.js';
+export type { Rpc, RpcOptions } from './connection/rpc/types.js';
 export type { Address, Layer, Transport, TransportSink } from './connection/transport.js';
 export type { Chunk } from './core/bytes.js';
 export {
@@ -35,6 +37,7 @@ export type { DeferredOptions } from './deferred/options.js';
 export type { DeferredStatus } from './deferred/outcome.js';
 export type { ReadonlyDeferred } from './deferred/readonly-deferred.js';
 export { Single } from './deferred/single.js';
+export type { QueueOptions } from './flow/queue-options.js';
 export { decode } from './operators/decode.js';
 export { encode } from './operators/encode.js';
 export {
@@ -48,12 +51,19 @@ export {
   packstrings,
   regexFrames,
 } from './operators/framing.js';
+export { type HeartbeatOptions, heartbeat } from './operators/heartbeat.js';
+export { type IdleTimeoutOptions, idleTimeout } from './operators/idle-timeout.js';
+export { iterate } from './operators/iterate.js';
 export { type PacedOptions, paced } from './operators/paced.js';
+export { pauseWhile } from './operators/pause-while.js';
+export { type ReconnectOptions, type ReconnectStatus, reconnect } from './operators/reconnect.js';
 export { type ServeOptions, serve } from './operators/serve.js';
 export { session } from './operators/session.js';
 export { textLines } from './operators/text-lines.js';
+export { toReadableStream } from './operators/to-readable-stream.js';
 export { toUtf8 } from './operators/to-utf8.js';
 export { type WriteToOptions, writeTo } from './operators/write-to.js';
+export { fromIterable } from './sources/from-iterable.js';
 export { fromReadableStream } from './sources/from-readable-stream.js';
 export { type DownloadProgress, type FromResponseOptions, fromResponse } from './sources/from-response.js';
 export { open } from './sources/open.js';

@@ -43,9 +43,10 @@ export class ReadQueue {
     this.#owner = owner;
   }
 
-  /** Our own readers are the reason that nothing is read. */
+  /** Our own side is the reason that nothing is read. A queued read overrides holds, but not an explicit pause. */
   get stalled(): boolean {
-    return this.valve.stalled || this.waiting.first?.valve?.held === true;
+    const read = this.waiting.first;
+    return read ? this.valve.paused || read.valve?.held === true : this.valve.held;
   }
 
   /** Makes the standing reader. One that comes during an emission waits, as the present one may be about to leave. */
@@ -115,7 +116,6 @@ export class ReadQueue {
       swapValve(outer);
       this.#draining = false;
     }
-    this.valve.override(this.waiting.first !== undefined);
     this.#owner.afterReading();
   }
 
@@ -144,9 +144,8 @@ export class ReadQueue {
         for (const work of works) work();
       }
       const read = this.waiting.first;
-      const stopped = read ? this.valve.paused || read.valve?.held : this.valve.held;
       // The end is no value, so nobody is too full to hear it.
-      if (stopped && !(this.#over && this.buffer.size === 0)) return false;
+      if (this.stalled && !(this.#over && this.buffer.size === 0)) return false;
       if (read) {
         if (!this.#serveRead(read)) return true;
       } else if (!this.#standing) {

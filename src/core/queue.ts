@@ -30,6 +30,11 @@ export class Queue<T> {
     return item;
   }
 
+  /** Takes back the latest `push`. */
+  pop(): void {
+    if (this.length > 0) this.#items.pop();
+  }
+
   clear(): void {
     this.#items = [];
     this.#head = 0;

@@ -1,19 +1,5 @@
+import { ambient } from './ambient.js';
 import type { Valve } from './valve.js';
-
-interface Ambient {
-  current: Valve | undefined;
-  discovered: Valve[] | undefined;
-}
-
-/** On the global object, so that a source from the ESM copy feels a hold from the CJS copy. */
-function shareAmbient(): Ambient {
-  const key = Symbol.for('rxwire.valves');
-  const host = globalThis as { [key: symbol]: Ambient | undefined };
-  host[key] ??= { current: undefined, discovered: undefined };
-  return host[key];
-}
-
-const ambient = /* @__PURE__ */ shareAmbient();
 
 /** The valve of the source whose emission is on the stack. */
 export function currentValve(): Valve | undefined {

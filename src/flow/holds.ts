@@ -1,28 +1,7 @@
 import type { Observable } from 'rxjs';
-import { describe } from '../core/arguments.js';
 import { currentValve } from './current-valve.js';
+import { valvesOf } from './named-source.js';
 import type { Valve } from './valve.js';
-
-/** What lets `{ source }` name an Observable: the valves of its live subscriptions. */
-export interface Pausable {
-  readonly valves: Iterable<Valve>;
-}
-
-export function valvesOf(source: Observable<unknown>): Iterable<Valve> | undefined {
-  return (source as Partial<Pausable>).valves;
-}
-
-/** Checks the `source` option of a consumer. */
-export function checkSource(source: Observable<unknown> | undefined): Observable<unknown> | undefined {
-  if (source === undefined || (source !== null && valvesOf(source))) return source;
-  throw new TypeError(
-    `source must be a connection or a pausable source such as fromFile(), before any pipe(), not ${describe(source)}`,
-  );
-}
-
-/** Why a queue overflows in spite of holds. */
-export const NO_VALVE_HINT =
-  'no pausable source was in reach; after an asynchronous operator, pass the connection or byte source as { source }';
 
 /** The holds that one consumer has taken, at most one on each valve. */
 export class Holds {

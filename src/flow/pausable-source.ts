@@ -1,6 +1,6 @@
 import { Observable, type Subscriber, type TeardownLogic } from 'rxjs';
 import { announceValve, swapValve } from './current-valve.js';
-import type { Pausable } from './holds.js';
+import type { Pausable } from './named-source.js';
 import { Valve } from './valve.js';
 
 /** What a pausable source emits through. */

@@ -5,7 +5,6 @@
 export class Valve {
   #holds = 0;
   #pauses = 0;
-  #overridden = false;
   #watchers: Set<() => void> | undefined;
   readonly #onChange: (() => void) | undefined;
 
@@ -22,11 +21,6 @@ export class Valve {
   /** Held by an explicit pause, which nothing overrides. */
   get paused(): boolean {
     return this.#pauses > 0;
-  }
-
-  /** We are the reason that nothing is read, so silence is not the peer's fault. */
-  get stalled(): boolean {
-    return this.paused || (this.held && !this.#overridden);
   }
 
   hold(): void {
@@ -47,14 +41,7 @@ export class Valve {
     if (--this.#pauses === 0) this.#changed();
   }
 
-  /** The owner says whether it is reading in spite of holds, for a reply that someone awaits. */
-  override(overridden: boolean): void {
-    if (this.#overridden === overridden) return;
-    this.#overridden = overridden;
-    if (this.held) this.#tellWatchers();
-  }
-
-  /** Calls `watcher` whenever `stalled` may have changed, until the returned function is called. */
+  /** Calls `watcher` whenever `held` may have changed, until the returned function is called. */
   watch(watcher: () => void): () => void {
     this.#watchers ??= new Set();
     this.#watchers.add(watcher);
@@ -62,11 +49,7 @@ export class Valve {
   }
 
   #changed(): void {
-    this.#tellWatchers();
-    this.#onChange?.();
-  }
-
-  #tellWatchers(): void {
     if (this.#watchers) for (const watcher of this.#watchers) watcher();
+    this.#onChange?.();
   }
 }

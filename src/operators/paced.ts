@@ -1,22 +1,16 @@
-import { from, type Observable, type ObservableInput, type ObservedValueOf, type OperatorFunction } from 'rxjs';
+import { from, type ObservableInput, type ObservedValueOf, type OperatorFunction } from 'rxjs';
 import { checkFunction, checkLimit } from '../core/arguments.js';
 import { Queue } from '../core/queue.js';
-import { WireError } from '../core/wire-error.js';
 import { discoverValves, swapValve } from '../flow/current-valve.js';
-import { checkSource, Holds, NO_VALVE_HINT } from '../flow/holds.js';
+import { Holds } from '../flow/holds.js';
 import { pausableSource } from '../flow/pausable-source.js';
+import { type QueueOptions, queueOverflow, queueSettings } from '../flow/queue-options.js';
 import { subscribeFor } from '../flow/subscribe-for.js';
 
 /** Options of {@link paced}. */
-export interface PacedOptions {
+export interface PacedOptions extends QueueOptions {
   /** How many handlers run at once. Default 1, which keeps the order. */
   concurrency?: number;
-  /** How many values may be read ahead while every slot is busy. Default 0. */
-  highWaterMark?: number;
-  /** More waiting values than this are `ENOSPC`: the source could not be held. Default 100,000. */
-  maxQueue?: number;
-  /** The connection or pausable source to hold, where an asynchronous operator stands between it and here. */
-  source?: Observable<unknown>;
 }
 
 /**
@@ -29,9 +23,7 @@ export function paced<T, Result extends ObservableInput<unknown>>(
 ): OperatorFunction<T, ObservedValueOf<Result>> {
   checkFunction('project', project);
   const concurrency = checkLimit('concurrency', options.concurrency ?? 1, 1);
-  const highWaterMark = checkLimit('highWaterMark', options.highWaterMark ?? 0);
-  const maxQueue = checkLimit('maxQueue', options.maxQueue ?? Math.max(100_000, highWaterMark), highWaterMark);
-  const namedSource = checkSource(options.source);
+  const { highWaterMark, maxQueue, source: namedSource } = queueSettings(options);
 
   return (source) =>
     pausableSource((outlet) => {
@@ -90,11 +82,7 @@ export function paced<T, Result extends ObservableInput<unknown>>(
           next(value) {
             queue.push(value);
             pump();
-            if (queue.length > maxQueue) {
-              outlet.error(
-                new WireError('ENOSPC', `paced has more than ${maxQueue} values waiting (maxQueue): ${NO_VALVE_HINT}`),
-              );
-            }
+            if (queue.length > maxQueue) outlet.error(queueOverflow('paced', maxQueue));
             if (!hasRoom() && !outlet.closed) upstream.take();
           },
           error: (error) => endWith(() => outlet.error(error)),

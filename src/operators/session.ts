@@ -1,7 +1,17 @@
-import { from, mergeMap, Observable, type ObservableInput, type ObservedValueOf, type OperatorFunction } from 'rxjs';
+import {
+  defer,
+  from,
+  mergeMap,
+  Observable,
+  type ObservableInput,
+  type ObservedValueOf,
+  type OperatorFunction,
+  tap,
+} from 'rxjs';
 import { type Connection, checkConnection } from '../connection/connection.js';
 import { checkFunction } from '../core/arguments.js';
 import { withValve } from '../flow/current-valve.js';
+import { openListener } from '../flow/open-signal.js';
 import { subscribeFor } from '../flow/subscribe-for.js';
 
 /**
@@ -12,7 +22,14 @@ export function session<C extends Connection, Result extends ObservableInput<unk
   project: (connection: C) => Result,
 ): OperatorFunction<C, ObservedValueOf<Result>> {
   checkFunction('project', project);
-  return mergeMap((connection) => runSession(connection, project));
+  return (source) =>
+    defer(() => {
+      const onOpen = openListener();
+      return source.pipe(
+        tap(() => onOpen?.()),
+        mergeMap((connection) => runSession(connection, project)),
+      );
+    });
 }
 
 export function runSession<C extends Connection, Result extends ObservableInput<unknown>>(

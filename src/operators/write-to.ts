@@ -4,7 +4,8 @@ import { checkChoice, checkFunction } from '../core/arguments.js';
 import type { Chunk } from '../core/bytes.js';
 import { ChunkStream } from '../core/chunk-stream.js';
 import { WireError } from '../core/wire-error.js';
-import { checkSource, Holds } from '../flow/holds.js';
+import { Holds } from '../flow/holds.js';
+import { checkSource } from '../flow/named-source.js';
 import { subscribeFor } from '../flow/subscribe-for.js';
 
 /** Options of {@link writeTo}. */

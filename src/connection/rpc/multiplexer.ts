@@ -1,0 +1,173 @@
+import { type Observable, Subscription } from 'rxjs';
+import { checkLimit } from '../../core/arguments.js';
+import type { Codec } from '../../core/codec.js';
+import { Queue } from '../../core/queue.js';
+import { WireError } from '../../core/wire-error.js';
+import type { Single } from '../../deferred/single.js';
+import { TaskSingle } from '../../deferred/task.js';
+import { Holds } from '../../flow/holds.js';
+import { DEFAULT_MAX_QUEUE } from '../../flow/queue-options.js';
+import { subscribeFor } from '../../flow/subscribe-for.js';
+import type { Connection } from '../connection.js';
+import { type Call, type Calls, CallsById, CallsInOrder } from './calls.js';
+import { Pushes } from './pushes.js';
+
+import type { Rpc, RpcOptions } from './types.js';
+
+interface OutgoingCall<T, Written> extends Call<T> {
+  readonly make: Written | ((id: number) => Written);
+  sent?: { message: Written };
+}
+
+/** Sends calls as slots come free, and sorts what arrives into replies and pushed messages. */
+export class Multiplexer<T, Written> implements Rpc<T, Written> {
+  readonly #connection: Connection;
+  readonly #codec: Codec<T, Written>;
+  readonly #options: RpcOptions<T, Written>;
+  readonly #maxInFlight: number;
+  readonly #maxQueue: number;
+  readonly #inFlight: Calls<T, Written>;
+  #unsent = new Queue<OutgoingCall<T, Written>>();
+  /** How many of the unsent are not cancelled. */
+  #waiting = 0;
+  readonly #pushes = new Pushes<T>(() => this.#updateHold());
+  readonly #hold = new Holds();
+  readonly #reader = new Subscription();
+  #lastId = 0;
+  #sending = false;
+  #ended: { error: unknown } | undefined;
+
+  constructor(connection: Connection, codec: Codec<T, Written>, options: RpcOptions<T, Written>) {
+    this.#connection = connection;
+    this.#codec = codec;
+    this.#options = options;
+    this.#maxInFlight = checkLimit('maxInFlight', options.maxInFlight ?? 1024, 1);
+    this.#maxQueue = checkLimit('maxQueue', options.maxQueue ?? DEFAULT_MAX_QUEUE);
+    this.#inFlight = options.id ? new CallsById(options.id) : new CallsInOrder();
+    subscribeFor(this.#reader, connection.readLink.frames(codec), {
+      next: (message) => this.#receive(message),
+      error: (error) => this.#end(error, true),
+      complete: () => this.#end(new WireError('EPIPE', 'The input ended before the reply to the call'), false),
+    });
+  }
+
+  get pushes(): Observable<T> {
+    return this.#pushes.stream;
+  }
+
+  call(make: Written | ((id: number) => Written)): Single<T> {
+    return new TaskSingle((resolve, reject) => {
+      if (this.#ended) return void reject(this.#ended.error);
+      if (this.#inFlight.size + this.#waiting >= this.#maxInFlight + this.#maxQueue) {
+        return void reject(new WireError('ENOSPC', `${this.#maxQueue} calls are waiting already (maxQueue)`));
+      }
+      const call: OutgoingCall<T, Written> = { make, resolve, reject, done: false };
+      this.#unsent.push(call);
+      this.#waiting++;
+      this.#sendWaiting();
+      return () => this.#cancel(call);
+    });
+  }
+
+  unsubscribe(): void {
+    this.#end(new WireError('ECANCELED', 'The rpc was unsubscribed'), false);
+  }
+
+  #sendWaiting(): void {
+    if (this.#sending) return;
+    this.#sending = true;
+    while (this.#unsent.length > 0 && this.#inFlight.size < this.#maxInFlight) {
+      const call = this.#unsent.shift();
+      if (!call.done) this.#send(call);
+    }
+    this.#sending = false;
+    this.#updateHold();
+  }
+
+  #send(call: OutgoingCall<T, Written>): void {
+    const { make } = call;
+    this.#waiting--;
+    try {
+      const message = typeof make === 'function' ? (make as (id: number) => Written)(++this.#lastId) : make;
+      // The call is noted first, because a transport may answer from inside the write.
+      this.#inFlight.add(call, message);
+      call.sent = { message };
+      this.#connection.write(this.#codec, message);
+    } catch (error) {
+      if (call.sent) this.#inFlight.retract(call);
+      call.done = true;
+      call.reject(error);
+    }
+  }
+
+  #cancel(call: OutgoingCall<T, Written>): void {
+    if (call.done) return;
+    call.done = true;
+    if (!call.sent) {
+      this.#waiting--;
+      if (this.#unsent.length > 2 * this.#waiting) this.#dropCancelled();
+      return;
+    }
+    this.#inFlight.abandon(call);
+    const { cancel } = this.#options;
+    try {
+      if (cancel && !this.#connection.endpoint.writes.refusal)
+        this.#connection.write(this.#codec, cancel(call.sent.message));
+    } catch (error) {
+      this.#end(error, true);
+    }
+    this.#sendWaiting();
+  }
+
+  /** Calls that time out while a silent peer fills every slot must not pile up. */
+  #dropCancelled(): void {
+    const all = this.#unsent;
+    this.#unsent = new Queue();
+    while (all.length > 0) {
+      const call = all.shift();
+      if (!call.done) this.#unsent.push(call);
+    }
+  }
+
+  #receive(message: T): void {
+    let call: Call<T> | undefined;
+    try {
+      call = this.#options.isPush?.(message) ? undefined : this.#inFlight.take(message);
+    } catch (error) {
+      this.#end(error, true);
+      return;
+    }
+    if (call === undefined) this.#push(message);
+    else if (!call.done) {
+      call.done = true;
+      call.resolve(message);
+    }
+    this.#sendWaiting();
+  }
+
+  #push(message: T): void {
+    this.#pushes.push(message);
+    if (this.#pushes.waiting <= this.#maxQueue) return;
+    const cure = 'subscribe to pushes, even to ignore them, or raise maxQueue';
+    this.#end(new WireError('ENOSPC', `More than ${this.#maxQueue} pushed messages are waiting; ${cure}`), true);
+  }
+
+  #updateHold(): void {
+    const mayRead = (): boolean => !this.#pushes.blocked || this.#inFlight.size > 0 || this.#ended !== undefined;
+    if (mayRead()) this.#hold.release(mayRead);
+    else this.#hold.add(this.#connection.endpoint.reads.valve);
+  }
+
+  #end(error: unknown, failed: boolean): void {
+    if (this.#ended) return;
+    this.#ended = { error };
+    this.#reader.unsubscribe();
+    this.#hold.releaseAll();
+    const calls = this.#inFlight.takeAll();
+    while (this.#unsent.length > 0) calls.push(this.#unsent.shift());
+    const pending = calls.filter((call) => !call.done);
+    for (const call of pending) call.done = true;
+    for (const call of pending) call.reject(error);
+    this.#pushes.end(failed ? { error } : undefined);
+  }
+}

@@ -1,0 +1,50 @@
+import { Observable, Subject } from 'rxjs';
+import { Backlog } from '../../flow/backlog.js';
+import { announceValve, withValve } from '../../flow/current-valve.js';
+import { Valve } from '../../flow/valve.js';
+
+/** The messages that answer no call. They wait here while nobody subscribes, or a subscriber is full. */
+export class Pushes<T> {
+  readonly stream: Observable<T>;
+  readonly #subject = new Subject<T>();
+  readonly #valve = new Valve(() => this.#backlog.flush());
+  readonly #backlog: Backlog<T>;
+
+  /** `onChange` runs when `blocked` may have changed. */
+  constructor(onChange: () => void) {
+    this.#backlog = new Backlog({
+      isOpen: () => this.#subject.observed && !this.#valve.held,
+      next: (message) => withValve(this.#valve, () => this.#subject.next(message)),
+      afterFlush: onChange,
+    });
+    const stream = new Observable<T>((subscriber) => {
+      announceValve(this.#valve);
+      this.#subject.subscribe(subscriber);
+      this.#backlog.flush();
+    });
+    this.stream = Object.assign(stream, { valves: [this.#valve] });
+  }
+
+  get waiting(): number {
+    return this.#backlog.length;
+  }
+
+  /** A subscriber is full. */
+  get blocked(): boolean {
+    return this.#valve.held;
+  }
+
+  push(message: T): void {
+    this.#backlog.push(message);
+  }
+
+  end(failure: { error: unknown } | undefined): void {
+    let told = false;
+    this.#backlog.end(() => {
+      if (told) return;
+      told = true;
+      if (failure) this.#subject.error(failure.error);
+      else this.#subject.complete();
+    });
+  }
+}

@@ -1,0 +1,34 @@
+import type { Observable } from 'rxjs';
+import { checkLimit } from '../core/arguments.js';
+import { WireError } from '../core/wire-error.js';
+import { checkSource } from './named-source.js';
+
+/** The options of consumers that queue values and hold their source. */
+export interface QueueOptions {
+  /** How many values may be read ahead of a busy consumer. Default 0. */
+  highWaterMark?: number;
+  /** More waiting values than this are `ENOSPC`: the source could not be held. Default 100,000. */
+  maxQueue?: number;
+  /** The connection or pausable source to hold, where an asynchronous operator stands between it and here. */
+  source?: Observable<unknown>;
+}
+
+export const DEFAULT_MAX_QUEUE = 100_000;
+
+export function queueSettings(options: QueueOptions): QueueOptions & { highWaterMark: number; maxQueue: number } {
+  const highWaterMark = checkLimit('highWaterMark', options.highWaterMark ?? 0);
+  const maxQueue = checkLimit(
+    'maxQueue',
+    options.maxQueue ?? Math.max(DEFAULT_MAX_QUEUE, highWaterMark),
+    highWaterMark,
+  );
+  return { highWaterMark, maxQueue, source: checkSource(options.source) };
+}
+
+export function queueOverflow(consumer: string, maxQueue: number): WireError {
+  return new WireError(
+    'ENOSPC',
+    `${consumer} has more than ${maxQueue} values waiting (maxQueue), and no pausable source in reach; ` +
+      'after an asynchronous operator, pass the connection or byte source as { source }',
+  );
+}
