@@ -15,6 +15,12 @@ export { text } from './codecs/text.js';
 export type { TextOptions } from './codecs/text-encoding.js';
 export type { TextLinesOptions } from './codecs/text-line.js';
 export type { TranscodeOptions } from './codecs/transcoder.js';
+export {
+  type WebSocketMessage,
+  type WebSocketMessageOptions,
+  type WebSocketMessageType,
+  webSocketMessage,
+} from './codecs/web-socket-message.js';
 export { Connection, type ReadOptions } from './connection/connection.js';
 export type { ConnectionOptions, Timeouts } from './connection/options.js';
 export { rpc } from './connection/rpc/rpc.js';
@@ -62,10 +68,18 @@ export { session } from './operators/session.js';
 export { textLines } from './operators/text-lines.js';
 export { toReadableStream } from './operators/to-readable-stream.js';
 export { toUtf8 } from './operators/to-utf8.js';
+export { webSocketMessages } from './operators/web-socket-messages.js';
 export { type WriteToOptions, writeTo } from './operators/write-to.js';
+export { type ConnectSerialOptions, connectSerial, type SerialPortLike } from './sources/connect-serial.js';
+export { type ConnectWebSocketOptions, connectWebSocket } from './sources/connect-web-socket.js';
 export { fromIterable } from './sources/from-iterable.js';
 export { fromReadableStream } from './sources/from-readable-stream.js';
 export { type DownloadProgress, type FromResponseOptions, fromResponse } from './sources/from-response.js';
+export { fromStreams } from './sources/from-streams.js';
 export { open } from './sources/open.js';
+export type { StreamPair } from './sources/stream-pair.js';
 export type { Transfer, TransferPhase } from './sources/transfer.js';
 export { TransferPool, type TransferPoolOptions } from './sources/transfer-pool.js';
+export { WebSocketCloseError } from './sources/web-socket-close-error.js';
+export type { WebSocketConnection } from './sources/web-socket-connection.js';
+export type { WebSocketLike } from './sources/web-socket-like.js';
