@@ -1,0 +1,53 @@
+import { describe } from '../../core/arguments.js';
+import { type Codec, NEED_MORE, SKIP } from '../../core/codec.js';
+import { badContent, maxBytesOf } from '../frame.js';
+import { packstring } from '../packstring.js';
+import { maxDepthOf, type NestingOptions } from '../structured.js';
+import { readImage } from './read-image.js';
+import { writeImage } from './write-image.js';
+
+/** Options of {@link storable}. `maxBytes` counts the image. */
+export interface StorableOptions extends NestingOptions {
+  /**
+   * The Perl class of each blessed array or hash. Reading adds to it, and writing blesses the containers that it
+   * holds. Without it, class names are dropped.
+   */
+  classes?: WeakMap<object, string>;
+}
+
+/**
+ * Perl data as AnyEvent::Handle frames it: a BER length, then the image that Storable's `nfreeze` makes. Shared
+ * references and cycles survive in both directions. The value to write is an array or a plain object.
+ *
+ * The format carries a number that is no 32-bit integer as text, so `1.5` reads back as `'1.5'`.
+ *
+ * ```text
+ * [1]:  09  05 0b  02 00 00 00 01  08 81
+ * ```
+ */
+export function storable<T = unknown>(options: StorableOptions = {}): Codec<T> {
+  const { classes } = options;
+  if (classes !== undefined && (typeof classes?.get !== 'function' || typeof classes.set !== 'function')) {
+    throw new TypeError(`classes must be a WeakMap, not ${describe(classes)}`);
+  }
+  const maxBytes = maxBytesOf(options);
+  const maxDepth = maxDepthOf(options);
+  const framing = packstring('w', { maxBytes });
+  return {
+    maxBytes,
+    decoder() {
+      const decodeFrame = framing.decoder();
+      return (input) => {
+        const start = input.start;
+        const image = decodeFrame(input);
+        if (image === NEED_MORE || image === SKIP) return image;
+        try {
+          return readImage(image, maxDepth, classes) as T;
+        } catch (error) {
+          throw error instanceof SyntaxError ? badContent(input, start, error.message) : error;
+        }
+      };
+    },
+    encode: (value) => framing.encode(writeImage(value, { maxBytes, maxDepth, classes })),
+  };
+}
