@@ -1,0 +1,2 @@
+export { type CborOptions, cborValue } from './codecs/cbor/cbor-value.js';
+export { cborValues } from './operators/cbor-values.js';
