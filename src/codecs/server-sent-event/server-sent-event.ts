@@ -1,0 +1,41 @@
+import { describe } from '../../core/arguments.js';
+import type { Codec } from '../../core/codec.js';
+import { type FrameOptions, maxBytesOf } from '../frame.js';
+import { tailOf } from '../terminator.js';
+import { charsetOf } from '../text-encoding.js';
+import { EventDecoder, type EventSettings } from './event-decoder.js';
+import { type ServerSentEvent, type ServerSentEventInit, writeFields } from './event-fields.js';
+
+/** Options of {@link serverSentEvent}. `maxBytes` counts an event's lines, from its first field to its blank line. */
+export interface ServerSentEventOptions extends FrameOptions {
+  /** What an unfinished last event gives: `'error'` (`EPIPE`, the default), `'drop'` as in `EventSource`, or `'emit'`. */
+  tail?: 'error' | 'emit' | 'drop';
+  /** What invalid UTF-8 gives: `'replace'` for U+FFFD (the default, as in `EventSource`), or `'error'` (`EBADMSG`). */
+  invalid?: 'error' | 'replace';
+  /** The `id` of events until the stream sets one. When you resume, give the `Last-Event-ID` that you sent. */
+  lastEventId?: string;
+}
+
+/**
+ * The events of a `text/event-stream` body, by the rules of the WHATWG HTML standard. Comments and blocks without data
+ * give no event, and `id` and `retry` carry over from one event to the next.
+ *
+ * ```text
+ * event: tick\nid: 7\ndata: first line\ndata: second line\n\n
+ * ```
+ */
+export function serverSentEvent(options: ServerSentEventOptions = {}): Codec<ServerSentEvent, ServerSentEventInit> {
+  const { invalid = 'replace', lastEventId = '' } = options;
+  if (typeof lastEventId !== 'string')
+    throw new TypeError(`lastEventId must be a string, not ${describe(lastEventId)}`);
+  const maxBytes = maxBytesOf(options);
+  const settings: EventSettings = { maxBytes, tail: tailOf(options), charset: charsetOf({ invalid }), lastEventId };
+  return {
+    maxBytes,
+    decoder() {
+      const events = new EventDecoder(settings);
+      return (input) => events.decode(input);
+    },
+    encode: (value) => writeFields(value, maxBytes),
+  };
+}
