@@ -1,5 +1,16 @@
+export type { ChildConnection } from './sources/node/child/child-connection.js';
+export type { ExitStatus } from './sources/node/child/lifetime.js';
+export { type SpawnOptions, spawn } from './sources/node/child/spawn.js';
 export { type ConnectOptions, connect } from './sources/node/connect.js';
 export { fromDuplex } from './sources/node/from-duplex.js';
 export { type FileOptions, fromFile } from './sources/node/from-file.js';
 export { fromReadable } from './sources/node/from-readable.js';
 export { type ListenOptions, listen } from './sources/node/listen.js';
+export { stdio } from './sources/node/stdio.js';
+export type { TlsInfo } from './sources/node/tls/info.js';
+export { tlsInfo } from './sources/node/tls/notes.js';
+export type { StartTlsOptions, TlsClientOptions, TlsServerOptions } from './sources/node/tls/options.js';
+export { startTls } from './sources/node/tls/start-tls.js';
+export { type StopTlsOptions, stopTls } from './sources/node/tls/stop-tls.js';
+export { type ToWritableOptions, toWritable } from './sources/node/to-writable.js';
+export { type Transforms, transformLayer } from './sources/node/transform-layer.js';

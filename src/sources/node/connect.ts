@@ -9,11 +9,16 @@ import { WireError } from '../../core/wire-error.js';
 import { IdleTimer } from '../../flow/idle-timer.js';
 import { checkAddress } from './address.js';
 import { checkSocketOptions, type SocketOptions, socketTransport } from './socket-transport.js';
+import { handshake } from './tls/handshake.js';
+import { noteDialledHost } from './tls/notes.js';
+import { clientSettings, type TlsClientOptions } from './tls/options.js';
 
 /** Options of {@link connect}. Give a `port`, with a `host` unless it is `localhost`, or the `path` of a Unix socket. */
 export interface ConnectOptions extends Address, SocketOptions, ConnectionOptions {
-  /** How long to wait for the connection to open, in milliseconds. By default the system decides. */
+  /** How long to wait for the connection to open, TLS included, in milliseconds. By default the system decides. */
   connectTimeout?: number;
+  /** Use TLS from the first byte: `true`, or its options. The certificate is verified against `host` by default. */
+  tls?: boolean | TlsClientOptions;
 }
 
 /**
@@ -25,24 +30,33 @@ export function connect(options: ConnectOptions): Observable<Connection<Socket>>
   checkAddress(options, 1);
   checkSocketOptions(options);
   const settings = settingsOf(options);
-  const { host = 'localhost', port, path, connectTimeout = 0 } = options;
+  const { host = 'localhost', port, path, connectTimeout = 0, tls = false } = options;
   checkDuration('connectTimeout', connectTimeout);
+  const tlsSettings = tls === false ? undefined : clientSettings(tls === true ? {} : tls, host);
 
   return new Observable((subscriber) => {
     const socket = createConnection(path === undefined ? { host, port: port as number } : { path });
     const fail = (error: unknown): void => subscriber.error(error);
     const message = `Could not connect to ${path ?? `${host}:${port}`} within ${connectTimeout} ms (connectTimeout)`;
     const timer = new IdleTimer(connectTimeout, () => fail(new WireError('ETIMEDOUT', message)), settings.scheduler);
-    let opened = false;
-    socket.on('error', fail).once('connect', () => {
-      opened = true;
+    let abort: (() => void) | undefined = () => socket.destroy();
+
+    function opened(connection: Connection<Socket>): void {
+      abort = undefined;
       timer.stop();
+      emitOnly(subscriber, connection);
+    }
+
+    socket.on('error', fail).once('connect', () => {
       socket.off('error', fail);
-      emitOnly(subscriber, new Connection(socketTransport(socket, options), settings));
+      const connection = new Connection(socketTransport(socket, options), settings);
+      noteDialledHost(connection, host);
+      if (tlsSettings) abort = handshake(connection, tlsSettings, () => opened(connection), fail);
+      else opened(connection);
     });
     return () => {
       timer.stop();
-      if (!opened) socket.destroy();
+      abort?.();
     };
   });
 }

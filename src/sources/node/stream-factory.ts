@@ -1,8 +1,16 @@
 import { describe } from '../../core/arguments.js';
 import { WireError } from '../../core/wire-error.js';
 
-/** Accepts a stream or a function that makes one. Two subscriptions to one stream would each see part of it. */
-export function streamFactory<S extends object>(given: S | (() => S), method: string, kind: string): () => S {
+/**
+ * Accepts a stream or a function that makes one. Two subscriptions to one stream would each see part of it, so a second
+ * is refused unless the stream is `reusable`.
+ */
+export function streamFactory<S extends object>(
+  given: S | (() => S),
+  method: string,
+  kind: string,
+  reusable?: (stream: S) => boolean,
+): () => S {
   const check = (stream: S): S => {
     if (method in Object(stream) && 'on' in stream) return stream;
     throw new TypeError(`Expected ${kind} of Node, or a function that makes one, not ${describe(stream)}`);
@@ -13,7 +21,7 @@ export function streamFactory<S extends object>(given: S | (() => S), method: st
   return () => {
     if (used)
       throw new WireError('EBUSY', 'A stream serves one subscription; use share(), or pass a function that makes one');
-    used = true;
+    used = !reusable?.(given);
     return given;
   };
 }

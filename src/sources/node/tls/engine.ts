@@ -1,0 +1,46 @@
+// Node's TLS as a pure engine: it runs over a Duplex of ours, and never sees the real socket.
+
+import type { Duplex } from 'node:stream';
+import { connect, TLSSocket } from 'node:tls';
+import type { TlsSettings } from './options.js';
+
+export interface EngineListener {
+  /** The handshake is over, and the peer has passed verification. */
+  secure(): void;
+  error(error: unknown): void;
+}
+
+export function startEngine(wire: Duplex, settings: TlsSettings, listener: EngineListener): TLSSocket {
+  // Our timer runs on the connection's scheduler, so Node must not start its own.
+  const { handshakeTimeout: _, ...options } = settings;
+  if (!options.isServer) {
+    return connect({ ...options, socket: wire })
+      .on('error', listener.error)
+      .once('secureConnect', listener.secure);
+  }
+  const socket = new TLSSocket(wire, options);
+  // A client that renegotiated could swap the certificate that was verified.
+  socket.disableRenegotiation();
+  // Outside a `tls.Server`, a bad record on a server socket is told only through `_tlsError`.
+  socket.on('error', listener.error).on('_tlsError', listener.error);
+  return socket.once('secure', () => {
+    const refusal = options.requestCert ? verifyClient(socket) : undefined;
+    if (refusal && options.rejectUnauthorized) listener.error(refusal);
+    else listener.secure();
+  });
+}
+
+/** Only `tls.Server` does this itself, and that takes no `secureContext` and hides the reason from its listeners. */
+function verifyClient(socket: TLSSocket): Error | undefined {
+  const { ssl } = socket as TLSSocket & { ssl: { verifyError(): NodeJS.ErrnoException | null } };
+  // OpenSSL finds no fault in a resumed session that never had a certificate.
+  const refusal = socket.getPeerCertificate().raw ? ssl.verifyError() : missingCertificate();
+  Object.assign(socket, { authorized: !refusal, authorizationError: refusal?.code ?? null });
+  return refusal ?? undefined;
+}
+
+function missingCertificate(): NodeJS.ErrnoException {
+  return Object.assign(new Error('The client sent no certificate'), {
+    code: 'ERR_SSL_PEER_DID_NOT_RETURN_A_CERTIFICATE',
+  });
+}

@@ -1,0 +1,62 @@
+import { type Connection, checkConnection } from '../../../connection/connection.js';
+import { checkChoice } from '../../../core/arguments.js';
+import { WireError } from '../../../core/wire-error.js';
+import type { Single } from '../../../deferred/single.js';
+import { TaskSingle } from '../../../deferred/task.js';
+import { IdleTimer } from '../../../flow/idle-timer.js';
+import { AfterTls } from './after-tls.js';
+import { notesOf } from './notes.js';
+
+/** Options of {@link stopTls}. */
+export interface StopTlsOptions {
+  /**
+   * Wait until the peer has left TLS too: for its close_notify, its first plaintext or its end. Default true. Switch it
+   * off for a peer that sends no close_notify and expects us to speak first.
+   */
+  waitForPeer?: boolean;
+}
+
+/**
+ * Returns a connection to plaintext on the same socket, when subscribed to or awaited. Output that is already queued
+ * is still encrypted, and so is all input up to the peer's close_notify. Both sides call it, in either order. Layers
+ * that were put on top of TLS end with it. Unsubscribing stops the wait, but not the switch.
+ */
+export function stopTls(connection: Connection, { waitForPeer = true }: StopTlsOptions = {}): Single<void> {
+  const { endpoint } = checkConnection(connection);
+  checkChoice('waitForPeer', waitForPeer, [true, false]);
+  return new TaskSingle((resolve, reject) => {
+    const { sessions, handshaking } = notesOf(connection);
+    if (handshaking) return void reject(new WireError('EBUSY', 'The TLS handshake is still going on'));
+    if (endpoint.writes.refusal) return void reject(endpoint.writes.refusal());
+    const session = sessions.pop();
+    if (!session) return void reject(new WireError('EALREADY', 'The connection is not using TLS'));
+
+    const { transport, handshakeTimeout } = session;
+    const hint = 'if it sends no close_notify, pass waitForPeer: false';
+    const message = `The peer did not leave TLS within ${handshakeTimeout} ms (handshakeTimeout); ${hint}`;
+    const expire = (): void => connection.destroy(new WireError('ETIMEDOUT', message));
+    const timer = new IdleTimer(handshakeTimeout, expire, endpoint.settings.scheduler);
+    const stopWatching = endpoint.whenOver(
+      () => fail(new WireError('ECANCELED', 'The connection was closed while it was leaving TLS')),
+      fail,
+    );
+
+    function stopWaiting(): void {
+      timer.stop();
+      stopWatching?.();
+    }
+
+    function fail(error: unknown): void {
+      stopWaiting();
+      reject(error);
+    }
+
+    function left(): void {
+      stopWaiting();
+      resolve();
+    }
+
+    connection.wrap((secure) => new AfterTls(secure, transport, waitForPeer, left));
+    return stopWaiting;
+  });
+}

@@ -1,0 +1,166 @@
+// Invariant: no plaintext passes in either direction until the peer has been verified.
+
+import { Duplex } from 'node:stream';
+import type { TLSSocket } from 'node:tls';
+import { Inlet } from '../../../connection/splice.js';
+import type { Transport, TransportSink } from '../../../connection/transport.js';
+import { concatBytes } from '../../../core/bytes.js';
+import { WireError } from '../../../core/wire-error.js';
+import { startEngine } from './engine.js';
+import type { TlsSettings } from './options.js';
+import { type RecordConsumer, RecordFeed } from './record-feed.js';
+
+type Done = (error?: unknown) => void;
+
+export interface TlsOwner {
+  secure(socket: TLSSocket): void;
+  /** The write side is to end while the handshake is still going on. */
+  endedEarly(): void;
+}
+
+/** TLS as a layer. Node's engine always flows; backpressure is applied to the records in front of it. */
+export class TlsTransport implements Transport, RecordConsumer {
+  /** The transport underneath. */
+  readonly plain: Transport;
+  /** Set by `stopTls`: ending then sends close_notify, but leaves the transport underneath open. */
+  leaving = false;
+  readonly #settings: TlsSettings;
+  readonly #owner: TlsOwner;
+  readonly #feed: RecordFeed;
+  readonly #inlet: Inlet;
+  #wire: Duplex | undefined;
+  #socket: TLSSocket | undefined;
+  #sink: TransportSink | undefined;
+  #secure = false;
+  #pauseWanted = false;
+  #gaveData = false;
+  #onceSecure: (() => void) | undefined;
+
+  constructor(plain: Transport, settings: TlsSettings, owner: TlsOwner) {
+    this.plain = plain;
+    this.#settings = settings;
+    this.#owner = owner;
+    this.#feed = new RecordFeed(plain, this);
+    this.#inlet = new Inlet(this.#feed);
+  }
+
+  get handle(): unknown {
+    return this.plain.handle;
+  }
+
+  /** A pause is for data, and must not starve the handshake. */
+  get paused(): boolean {
+    return this.#pauseWanted && this.#secure;
+  }
+
+  get saidGoodbye(): boolean {
+    return this.leaving && this.#socket?.writableEnded === true;
+  }
+
+  start(sink: TransportSink): void {
+    this.#sink = sink;
+    this.#wire = this.#makeWire();
+    const listener = { secure: () => this.#secured(), error: (error: unknown) => this.fail(error) };
+    this.#socket = startEngine(this.#wire, this.#settings, listener)
+      .on('data', (bytes: Uint8Array) => {
+        this.#gaveData = true;
+        if (this.#secure) this.#sink?.data(bytes);
+      })
+      .on('end', () => this.#feed.notified());
+    this.plain.start(this.#inlet);
+  }
+
+  pause(): void {
+    this.#pauseWanted = true;
+    this.#feed.flow();
+  }
+
+  resume(): void {
+    this.#pauseWanted = false;
+    this.#feed.flow();
+  }
+
+  write(bytes: Uint8Array, done: Done): void {
+    if (this.#secure) this.#socket?.write(bytes, (error) => this.#report(error, done));
+    else this.#onceSecure = () => this.write(bytes, done);
+  }
+
+  end(done: Done): void {
+    if (this.#secure) {
+      this.#socket?.end((error?: Error | null) => this.#report(error, done));
+    } else {
+      this.#onceSecure = () => this.end(done);
+      this.#owner.endedEarly();
+    }
+  }
+
+  destroy(): void {
+    this.#dropEngine();
+    this.plain.destroy();
+  }
+
+  /** After both goodbyes: frees the engine, and sends the plain input to `sink` from the byte after the last record. */
+  handOver(sink: TransportSink): void {
+    this.#dropEngine();
+    this.#feed.handOver(sink, () => {
+      this.#inlet.target = sink;
+    });
+  }
+
+  record(bytes: Uint8Array): boolean {
+    this.#gaveData = false;
+    this.#wire?.push(bytes);
+    return this.#gaveData;
+  }
+
+  recordsEnded(): void {
+    if (this.#secure) this.#sink?.end();
+    else this.fail(new WireError('EPIPE', 'The peer closed the connection during the TLS handshake'));
+  }
+
+  closed(): void {
+    this.#sink?.close();
+  }
+
+  fail(error: unknown): void {
+    const sink = this.#sink;
+    this.#dropEngine();
+    sink?.error(error);
+  }
+
+  #secured(): void {
+    if (!this.#socket) return;
+    this.#secure = true;
+    const waiting = this.#onceSecure;
+    this.#onceSecure = undefined;
+    waiting?.();
+    this.#owner.secure(this.#socket);
+  }
+
+  #dropEngine(): void {
+    this.#feed.stop();
+    this.#socket?.destroy();
+    this.#sink = undefined;
+    this.#socket = undefined;
+    this.#wire = undefined;
+  }
+
+  /** A failure goes round by the feed, so that the input that came before it is not lost. */
+  #report(error: unknown, done: () => void): void {
+    if (error) this.#feed.error(error);
+    else done();
+  }
+
+  /** The engine's side of the transport underneath. Destroying it leaves that transport open. */
+  #makeWire(): Duplex {
+    const send = (bytes: Uint8Array, done: () => void): void => {
+      this.plain.write(bytes, (error) => this.#report(error, done));
+    };
+    return new Duplex({
+      read() {},
+      write: (bytes, _, done) => send(bytes, done),
+      writev: (parts, done) => send(concatBytes(parts.map(({ chunk }) => chunk)), done),
+      final: (done) => (this.leaving ? done() : this.plain.end((error) => this.#report(error, done))),
+    });
+  }
+}
