@@ -4,6 +4,7 @@ import type { Transport, TransportSink } from '../connection/transport.js';
 import { type Chunk, toBytes } from '../core/bytes.js';
 import { WireError } from '../core/wire-error.js';
 import { checkStreamPair, type ReadableLike, type WritableLike } from './stream-pair.js';
+import type { UnsharedBytes } from './unshared-bytes.js';
 
 /**
  * A connection over the `readable` and `writable` of `handle`, which it locks until it is over.
@@ -57,7 +58,7 @@ class StreamPairTransport<Handle> implements Transport<Handle> {
   }
 
   write(bytes: Uint8Array, done: (error?: unknown) => void): void {
-    this.#writer.write(bytes).then(
+    this.#writer.write(bytes as UnsharedBytes).then(
       () => done(),
       (error) => done(error ?? abortedError()),
     );

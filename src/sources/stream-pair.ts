@@ -2,6 +2,7 @@
 
 import { describe } from '../core/arguments.js';
 import type { Chunk } from '../core/bytes.js';
+import type { UnsharedBytes } from './unshared-bytes.js';
 
 /** What rxwire needs of a `ReadableStream` of bytes or strings. */
 export interface ReadableLike {
@@ -21,7 +22,7 @@ export interface WritableLike {
   getWriter(): {
     readonly closed: Promise<unknown>;
     readonly desiredSize: number | null;
-    write(chunk: ArrayBufferView | ArrayBufferLike): Promise<void>;
+    write(chunk: UnsharedBytes): Promise<void>;
     close(): Promise<void>;
     abort(): Promise<void>;
     releaseLock(): void;

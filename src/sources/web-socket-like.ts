@@ -1,5 +1,7 @@
 // Described by shape, so that neither the DOM lib nor @types/ws is needed, and the sockets of both fit.
 
+import type { UnsharedBytes } from './unshared-bytes.js';
+
 /** The fields that rxwire reads from the events of a WebSocket. */
 export interface WebSocketEventLike {
   readonly type: string;
@@ -16,7 +18,7 @@ export interface WebSocketLike {
   /** The sub-protocol that the server chose, or `''`. */
   readonly protocol: string;
   readonly readyState: number;
-  send(data: string | ArrayBufferView | ArrayBufferLike): void;
+  send(data: string | UnsharedBytes): void;
   close(code?: number, reason?: string): void;
   addEventListener(type: 'open' | 'message' | 'error' | 'close', listener: (event: WebSocketEventLike) => void): void;
   removeEventListener(

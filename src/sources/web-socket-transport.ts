@@ -9,6 +9,7 @@ import { type Chunk, toBytes } from '../core/bytes.js';
 import { type Codec, NEED_MORE } from '../core/codec.js';
 import { Driver } from '../core/driver.js';
 import { WireError } from '../core/wire-error.js';
+import type { UnsharedBytes } from './unshared-bytes.js';
 import { ABNORMAL_CLOSURE, WebSocketCloseError } from './web-socket-close-error.js';
 import { abortSocket, listenTo, type WebSocketEventLike, type WebSocketLike } from './web-socket-like.js';
 
@@ -66,8 +67,9 @@ export class WebSocketTransport<Socket extends WebSocketLike> implements Transpo
     const socket = this.handle;
     // A closing socket drops data without a word. Left unsent, it is reported when the `close` event comes.
     if (socket.readyState !== OPEN) return false;
-    if (this.#messages) this.#messages.split(bytes, (message) => socket.send(message));
-    else socket.send(bytes);
+    const send = (message: string | Uint8Array): void => socket.send(message as string | UnsharedBytes);
+    if (this.#messages) this.#messages.split(bytes, send);
+    else send(bytes);
     const { highWaterMark, maxWriteBuffer } = this.#settings;
     return this.#whenAtMost(Math.min(highWaterMark, maxWriteBuffer), done);
   }

@@ -1,4 +1,5 @@
-import { connectSerial, line, lines, open, reconnect, session } from 'rxwire';
+import type { Observable } from 'rxjs';
+import { type Connection, connectSerial, line, lines, open, reconnect, session } from 'rxwire';
 import { afterEach, beforeEach, expect, it } from 'vitest';
 import { observe } from '../support/observe.js';
 import { until } from '../support/sockets.js';
@@ -6,8 +7,8 @@ import { ScriptedPort } from './scripted-port.js';
 
 /** No timer ever fires, so nothing here can lean on the wait of a graceful close. */
 const frozen = { now: () => 0, schedule: () => ({ unsubscribe() {} }) };
-let port;
-let serial$;
+let port: ScriptedPort;
+let serial$: Observable<Connection<ScriptedPort>>;
 
 beforeEach(() => {
   port = new ScriptedPort();
