@@ -1,0 +1,24 @@
+// What the page gives to the functions that the tests evaluate in it.
+
+import * as rxjs from 'rxjs';
+import * as rxwire from 'rxwire';
+import * as cbor from 'rxwire/cbor';
+import * as testing from 'rxwire/testing';
+import { cutAtRandom, cutEvery } from '../support/bytes.js';
+import { observe } from '../support/observe.js';
+import { spelledOut } from './spelled-out.js';
+
+const wire = { ...rxwire, ...cbor, ...testing };
+
+/** The outcomes of decoding `data` whole, in chunks of `smallest`, and at seeded cuts. */
+function decodeAtCuts(codec, data, smallest = 1) {
+  const cuts = [[data], cutEvery(data, smallest), ...[1, 2, 3].map((seed) => cutAtRandom(data, seed))];
+  return cuts.map((chunks) => {
+    const { values, end } = observe(rxjs.from(chunks).pipe(wire.decode(codec)));
+    return { frames: spelledOut(values), end };
+  });
+}
+
+const all = (source$) => rxjs.lastValueFrom(source$.pipe(rxjs.toArray()));
+
+Object.assign(globalThis, { rxjs, wire, decodeAtCuts, all });
