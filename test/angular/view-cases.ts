@@ -4,6 +4,7 @@ import '@angular/compiler';
 import { once } from 'node:events';
 import { ChangeDetectionStrategy, Component, InjectionToken, inject, NgZone, PLATFORM_ID } from '@angular/core';
 import { bootstrapApplication } from '@angular/platform-browser';
+import { throwError } from 'rxjs';
 import { connectWebSocket, line } from 'rxwire';
 import { injectConnection } from 'rxwire/angular';
 import { expect, it, onTestFinished, vi } from 'vitest';
@@ -73,9 +74,9 @@ export function testViews(provider) {
   });
 
   it('is stable while it waits to reconnect', async () => {
-    const { app, peers } = await startApp([provider], { minDelay: 600_000 });
-    await shows('connected:');
-    peers[0].close();
+    // Refused at once, so the timer starts in whatever zone the dial was made in.
+    const sourceOf = () => throwError(() => new Error('refused'));
+    const { app } = await startApp([provider], { minDelay: 600_000, sourceOf });
     await shows('waiting:');
     await app.whenStable();
   });
