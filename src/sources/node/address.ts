@@ -2,7 +2,11 @@ import type { Address } from '../../connection/transport.js';
 import { checkInteger, describe } from '../../core/arguments.js';
 
 /** Checks that an address has either a port or a path. Only a server may leave the port to the system with 0. */
-export function checkAddress({ host, port, path }: Address, lowestPort: 0 | 1): void {
+export function checkAddress(options: Address, lowestPort: 0 | 1): void {
+  if (typeof options !== 'object' || options === null) {
+    throw new TypeError(`The options must be an object such as { port }, not ${describe(options)}`);
+  }
+  const { host, port, path } = options;
   if ((port === undefined) === (path === undefined)) throw new TypeError('Give either a port or a path');
   if (port !== undefined && checkInteger('port', port, lowestPort) > 65_535) {
     throw new RangeError(`port must be at most 65535, not ${port}`);

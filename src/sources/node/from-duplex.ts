@@ -14,7 +14,7 @@ export function fromDuplex<D extends Duplex>(
   duplex: D | (() => D),
   options: ConnectionOptions = {},
 ): Observable<Connection<D>> {
-  const make = streamFactory(duplex, 'write', 'a Duplex');
+  const make = streamFactory(duplex, ['read', 'write'], 'a Duplex');
   const settings = settingsOf(options);
   return new Observable((subscriber) => {
     const stream = make();

@@ -9,7 +9,7 @@ import { prematureClose } from './stream-transport.js';
  * unsubscribing destroys the stream even while it is idle. Give a function to make a stream for each subscription.
  */
 export function fromReadable<T = Uint8Array>(readable: Readable | (() => Readable)): Observable<T> {
-  const make = streamFactory(readable, 'read', 'a Readable');
+  const make = streamFactory(readable, ['read'], 'a Readable');
   return pausableSource((outlet) => {
     const stream = make();
     const emit = (chunk: T): void => outlet.next(chunk);

@@ -7,12 +7,12 @@ import { WireError } from '../../core/wire-error.js';
  */
 export function streamFactory<S extends object>(
   given: S | (() => S),
-  method: string,
+  methods: string[],
   kind: string,
   reusable?: (stream: S) => boolean,
 ): () => S {
   const check = (stream: S): S => {
-    if (method in Object(stream) && 'on' in stream) return stream;
+    if (['on', ...methods].every((method) => method in Object(stream))) return stream;
     throw new TypeError(`Expected ${kind} of Node, or a function that makes one, not ${describe(stream)}`);
   };
   if (typeof given === 'function') return () => check((given as () => S)());

@@ -33,7 +33,7 @@ export class StreamTransport<Handle> implements Transport<Handle> {
     };
     readable.on('error', fail).on('close', closed);
     if (!duplex) this.#writable.on('error', fail);
-    readable.on('end', () => sink.end()).on('data', (chunk) => deliver(chunk, sink));
+    readable.on('end', () => sink.end()).on('data', (chunk) => deliver(chunk, readable, sink));
     if (readable.readableEnded) sink.end();
     if (readable.destroyed) closed();
     else readable.resume();
@@ -72,14 +72,16 @@ export class StreamTransport<Handle> implements Transport<Handle> {
   /** Hands over what Node has read ahead, which a failure would otherwise take with it. */
   #salvage(sink: TransportSink): void {
     const readable = this.#readable.removeAllListeners('data');
-    for (let chunk = readable.read(); chunk !== null; chunk = readable.read()) deliver(chunk, sink);
+    for (let chunk = readable.read(); chunk !== null; chunk = readable.read()) deliver(chunk, readable, sink);
   }
 }
 
-function deliver(chunk: Uint8Array | string, sink: TransportSink): void {
+function deliver(chunk: Uint8Array | string, from: Readable, sink: TransportSink): void {
   let bytes: Uint8Array;
   try {
-    bytes = toBytes(chunk);
+    // A stream that was given an encoding has turned its bytes into text.
+    const encoding = typeof chunk === 'string' && from.readableEncoding;
+    bytes = encoding ? Buffer.from(chunk, encoding) : toBytes(chunk);
   } catch (error) {
     sink.error(error);
     return;

@@ -27,7 +27,7 @@ export function toWritable<T extends Chunk>(
   writable: Writable | (() => Writable),
   options: ToWritableOptions<T> = {},
 ): OperatorFunction<T, never> {
-  const make = streamFactory(writable, 'write', 'a Writable', (stream) => !owns(stream));
+  const make = streamFactory(writable, ['write'], 'a Writable', (stream) => !owns(stream));
   const settings = settingsOf(options);
   // Made for nothing but to have bad options throw at once.
   writeTo(new Connection(new WritableTransport(new Writable(), false)), options);

@@ -20,7 +20,7 @@ export interface Transforms {
 export function transformLayer({ decode, encode }: Transforms): Layer {
   if (decode === undefined && encode === undefined) throw new TypeError('Give a decode or an encode stream, or both');
   const unchanged = (): Transform => new PassThrough();
-  const makeDecoder = streamFactory(decode ?? unchanged, '_transform', 'a Transform');
-  const makeEncoder = streamFactory(encode ?? unchanged, '_transform', 'a Transform');
+  const makeDecoder = streamFactory(decode ?? unchanged, ['read', 'write'], 'a Transform');
+  const makeEncoder = streamFactory(encode ?? unchanged, ['read', 'write'], 'a Transform');
   return (inner) => new TransformTransport(inner, makeDecoder(), makeEncoder());
 }

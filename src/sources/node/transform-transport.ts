@@ -1,26 +1,30 @@
 import type { Transform } from 'node:stream';
 import type { Transport, TransportSink } from '../../connection/transport.js';
 import { type Chunk, NO_BYTES, toBytes } from '../../core/bytes.js';
+import { WireError } from '../../core/wire-error.js';
 import { StreamTransport } from './stream-transport.js';
 
 type Done = (error?: unknown) => void;
 
-/** What the streams of `node:zlib` add. Only those of zlib proper, not Brotli or Zstandard, have `params`. */
-type Compressor = Transform & { flush?(kind?: number): void; params?: unknown };
+/** What the streams of `node:zlib` add. */
+type Coder = Transform & { flush?(kind?: number): void; bytesWritten?: number };
 
+/** To Brotli and Zstandard the same number means "finish". */
 const Z_SYNC_FLUSH = 2;
+const ZLIB_PROPER = ['Deflate', 'DeflateRaw', 'Gzip'];
 
 /** Passes each direction of a transport through a Node `Transform`. */
 export class TransformTransport implements Transport {
   readonly #inner: Transport;
-  readonly #decoder: Transform;
-  readonly #encoder: Compressor;
+  readonly #decoder: Coder;
+  readonly #encoder: Coder;
   readonly #outer: StreamTransport<undefined>;
   #sink: TransportSink | undefined;
   /** How the inner transport went. It is passed on behind the input that the decoder still holds. */
   #outcome: (() => void) | undefined;
   #failed = false;
   #decoded = false;
+  #received = 0;
   #sending = false;
   #onceSent: (() => void) | undefined;
 
@@ -43,6 +47,7 @@ export class TransformTransport implements Transport {
       data: (bytes) => sink.data(bytes),
       end: () => {
         this.#decoded = true;
+        if (!this.#failed && (decoder.bytesWritten ?? Infinity) < this.#received) return sink.error(trailingBytes());
         if (!this.#failed) sink.end();
         this.#outcome?.();
         inner.resume();
@@ -55,7 +60,9 @@ export class TransformTransport implements Transport {
     decoder.on('drain', () => inner.resume());
     inner.start({
       data: (bytes) => {
-        if (!this.#decoded && decoder.writable && !decoder.write(bytes)) inner.pause();
+        this.#received += bytes.length;
+        if (this.#decoded) sink.error(trailingBytes());
+        else if (decoder.writable && !decoder.write(bytes)) inner.pause();
       },
       end: () => void decoder.end(),
       error: (error) => this.#fail(error),
@@ -80,7 +87,7 @@ export class TransformTransport implements Transport {
     }
     encoder.write(bytes);
     // zlib's default kind of flush would also forget the dictionary.
-    encoder.flush(encoder.params ? Z_SYNC_FLUSH : undefined);
+    encoder.flush(ZLIB_PROPER.includes(encoder.constructor.name) ? Z_SYNC_FLUSH : undefined);
     this.#outer.write(NO_BYTES, taken);
   }
 
@@ -125,4 +132,9 @@ export class TransformTransport implements Transport {
     if (this.#decoded) outcome();
     else this.#decoder.end();
   }
+}
+
+/** zlib would drop them without a word. */
+function trailingBytes(): WireError {
+  return new WireError('EBADMSG', 'More bytes follow the end of the stream that the layer decodes');
 }

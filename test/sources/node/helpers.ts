@@ -9,7 +9,7 @@ import { encode, line, lines, open, serve, writeTo } from 'rxwire';
 import { connect, startTls } from 'rxwire/node';
 import { onTestFinished } from 'vitest';
 import { makeAuthority } from '../../support/certificates.js';
-import { startServer } from '../../support/sockets.js';
+import { startServer, until } from '../../support/sockets.js';
 
 export const authority = makeAuthority();
 export const { ca } = authority;
@@ -49,16 +49,19 @@ export function upgrade({ client, server }, clientOptions = {}, serverOptions = 
   ]);
 }
 
-/** Writes until the peer, which must not be reading, stops taking bytes. Returns how many were written. */
-export async function fill(c, block, most = 256 * 2 ** 20) {
-  for (let written = block.length; written < most; written += block.length) {
+/** Writes block after block until the write queue is stuck and `jammed()` holds. Returns how much was written. */
+export async function fill(c, block, jammed) {
+  for (let written = block.length; written < 256 * 2 ** 20; written += block.length) {
     c.write(block);
-    for (let turns = 0; c.writeBuffered > 0; turns++) {
-      if (turns === 5000) return written;
-      await new Promise(setImmediate);
-    }
+    await until(() => c.writeBuffered === 0 || jammed());
+    if (c.writeBuffered > 0) return written;
   }
   throw new Error('The peer never pushed back');
+}
+
+/** The server has stopped reading its socket, and the client's takes no more. */
+export function jam({ client, server }) {
+  return () => server.handle.isPaused() && server.readBuffered >= 65_536 && client.handle.writableLength > 0;
 }
 
 export function scratchFolder() {

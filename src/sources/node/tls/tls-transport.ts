@@ -60,7 +60,12 @@ export class TlsTransport implements Transport, RecordConsumer {
   start(sink: TransportSink): void {
     this.#sink = sink;
     this.#wire = this.#makeWire();
-    const listener = { secure: () => this.#secured(), error: (error: unknown) => this.fail(error) };
+    const listener = {
+      // Node tells of it from inside OpenSSL, where a close_notify would overtake the session tickets. The next record
+      // waits for a later turn, so no data comes first.
+      secure: () => process.nextTick(() => this.#secured()),
+      error: (error: unknown) => this.fail(error),
+    };
     this.#socket = startEngine(this.#wire, this.#settings, listener)
       .on('data', (bytes: Uint8Array) => {
         this.#gaveData = true;

@@ -6,7 +6,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { observe } from '../../../support/observe.js';
 import { until } from '../../../support/sockets.js';
 import { virtualClock } from '../../../support/virtual-clock.js';
-import { collect, failure, fill, opened, scratchFolder, textOf } from '../helpers.js';
+import { collect, failure, opened, scratchFolder, textOf } from '../helpers.js';
 
 const node = (script, options, ...args) => spawn(process.execPath, ['-e', script, ...args], options);
 const CAT = 'process.stdin.pipe(process.stdout)';
@@ -100,7 +100,10 @@ test('tells the exit status while a grandchild holds the pipes, and lets go of t
 
 test('holds a source back while the child does not read', async () => {
   const { child } = await running(STAY);
-  expect(await fill(child, new Uint8Array(65_536))).toBeLessThan(16 * MIB);
+  const seen = observe(fromIterable(blocks(1000)).pipe(writeTo(child)));
+  await until(() => child.handle.stdin.writableLength > 0);
+  expect(seen.end).toBeUndefined();
+  expect(child.bytesWritten + child.writeBuffered).toBeLessThan(16 * MIB);
 });
 
 test('pipes more through a child than the pipes hold', async () => {

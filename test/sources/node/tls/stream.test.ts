@@ -7,7 +7,7 @@ import { connect, startTls } from 'rxwire/node';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { observe } from '../../../support/observe.js';
 import { readAll, startServer, until } from '../../../support/sockets.js';
-import { ca, collect, failure, fill, identity, opened, pair, textOf } from '../helpers.js';
+import { ca, collect, failure, fill, identity, jam, opened, pair, textOf } from '../helpers.js';
 
 describe.each(['TLSv1.2', 'TLSv1.3'])('under %s', (maxVersion) => {
   const securePair = (options) => pair({ tls: { ca, maxVersion }, ...options }, { tls: identity, ...options });
@@ -26,7 +26,7 @@ describe.each(['TLSv1.2', 'TLSv1.3'])('under %s', (maxVersion) => {
   test('a peer that does not read holds the writer back, and then gets every byte', async () => {
     const { client, server } = await securePair();
     const block = randomBytes(65_536);
-    const written = await fill(client, block);
+    const written = await fill(client, block, jam({ client, server }));
     expect(server.readBuffered).toBeLessThanOrEqual(65_536 + 16_384);
     client.end();
     const received = Buffer.concat(await collect(server));

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { Duplex } from 'node:stream';
 import { connect as nodeConnect } from 'node:tls';
 import { createDeflate, createInflate } from 'node:zlib';
+import { switchMap } from 'rxjs';
 import { Connection, chunk, line, lines, paced, serve } from 'rxwire';
 import { connect, startTls, stopTls, tlsInfo, transformLayer } from 'rxwire/node';
 import { describe, expect, test } from 'vitest';
@@ -10,7 +11,7 @@ import { FakeTransport } from '../../../support/fake-transport.js';
 import { observe } from '../../../support/observe.js';
 import { socketPair, startServer, until } from '../../../support/sockets.js';
 import { virtualClock } from '../../../support/virtual-clock.js';
-import { ca, failure, fill, identity, opened, pair, textOf, upgrade } from '../helpers.js';
+import { ca, collect, failure, fill, identity, jam, opened, pair, textOf, upgrade } from '../helpers.js';
 
 const asServer = { isServer: true, ...identity };
 
@@ -146,6 +147,13 @@ describe.each(['TLSv1.2', 'TLSv1.3'])('stopTls under %s', (maxVersion) => {
     expect(wire()).toMatch(/open\?\n$/);
   });
 
+  test('can follow the handshake at once', async () => {
+    const both = await pair();
+    const inAndOut = (c, options) => collect(startTls(c, options).pipe(switchMap(() => stopTls(c))));
+    await Promise.all([inAndOut(both.client, { ca, maxVersion }), inAndOut(both.server, asServer)]);
+    await converse(both, 'open');
+  });
+
   test.each([1, 7, 100_000])('keeps every byte in order when the wire is cut each %i bytes', async (size) => {
     const both = cutPair(size);
     await upgrade(both, { maxVersion, servername: 'localhost' });
@@ -206,7 +214,7 @@ describe.each(['TLSv1.2', 'TLSv1.3'])('stopTls under %s', (maxVersion) => {
   test('leaves backpressure working', async () => {
     const both = await securePair();
     await stopBoth(both);
-    const written = await fill(both.client, new Uint8Array(65_536));
+    const written = await fill(both.client, new Uint8Array(65_536), jam(both));
     both.client.end();
     expect((await textOf(both.server)).length).toBe(written);
   });
