@@ -1,7 +1,7 @@
 import { asyncScheduler, type SchedulerLike, type Subscription } from 'rxjs';
 
 /** `setTimeout` fires at once for anything longer. */
-export const LONGEST_DELAY = 2 ** 31 - 1;
+export const LONGEST_DELAY = 0x7fff_ffff;
 
 /**
  * Calls back after each `ms` without a `touch`; never if `ms` is 0 or `Infinity`. A touch only notes the time, and the

@@ -23,6 +23,12 @@ export interface WriteToOptions<T = Chunk> {
   source?: Observable<unknown>;
 }
 
+export function checkWriteToOptions<T>({ overflow = 'hold', onDrop, source }: WriteToOptions<T>): void {
+  checkChoice('overflow', overflow, ['hold', 'drop', 'error']);
+  if (onDrop !== undefined) checkFunction('onDrop', onDrop);
+  checkSource(source);
+}
+
 /**
  * Writes each chunk to a connection, and holds the source between the water marks. It emits nothing, completes when
  * all is flushed, and fails if the connection is over before the source is.
@@ -33,10 +39,8 @@ export function writeTo<T extends Chunk>(
 ): OperatorFunction<T, never> {
   const { endpoint } = checkConnection(connection);
   const { writes } = endpoint;
-  const { end = false, overflow = 'hold', onDrop } = options;
-  checkChoice('overflow', overflow, ['hold', 'drop', 'error']);
-  if (onDrop !== undefined) checkFunction('onDrop', onDrop);
-  const namedSource = checkSource(options.source);
+  checkWriteToOptions(options);
+  const { end = false, overflow = 'hold', onDrop, source: namedSource } = options;
 
   return (source) =>
     new Observable((subscriber) => {

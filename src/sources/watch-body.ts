@@ -1,7 +1,7 @@
 import { onAbort } from '../deferred/abort.js';
 
 /** A body under this size arrives whole, and so ends, even if nobody reads it. */
-const READ_AHEAD_BYTES = 64 * 1024;
+const READ_AHEAD_BYTES = 65_536;
 /** A browser may give these an empty stream, with which no `Response` can be constructed. */
 const BODILESS_STATUSES = [204, 205, 304];
 

@@ -8,10 +8,12 @@ import {
   firstValueFrom,
   lastValueFrom,
   map,
+  merge,
   of,
   Subject,
   take,
   takeUntil,
+  tap,
   throwError,
   toArray,
 } from 'rxjs';
@@ -43,6 +45,18 @@ describe('session', () => {
     expect([peer.ended, seen.end]).toEqual([true, undefined]);
     peer.sink.end();
     expect(seen.end).toBe(end);
+  });
+
+  it('does not let a failed project see its input complete', () => {
+    const { c, peer } = timedConnection();
+    const failures = new Subject();
+    const committed = [];
+    const commit = tap((batch) => committed.push(batch));
+    const seen = observe(of(c).pipe(session(() => merge(c.pipe(lines(), toArray(), commit), failures))));
+    peer.send('1\n2\n');
+    failures.error(new RangeError('mine'));
+    peer.sink.end();
+    expect([committed, seen.end]).toEqual([[], 'RangeError']);
   });
 
   it('fails when the close loses data, but not for a failure that the project has handled', () => {

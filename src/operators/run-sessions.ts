@@ -1,0 +1,119 @@
+// What `session` and `serve` share. Not built on mergeMap: that keeps its inner subscriptions in an array, so that n
+// departures cost n squared.
+
+import { from, Observable, type ObservableInput, type ObservedValueOf, type Observer, Subscription } from 'rxjs';
+import { type Connection, checkConnection } from '../connection/connection.js';
+import { withValve } from '../flow/current-valve.js';
+import { openListener } from '../flow/open-signal.js';
+import { subscribeFor } from '../flow/subscribe-for.js';
+
+type Failure = { error: unknown } | undefined;
+
+/** Runs one project, then closes its connection, and only then reports how it ended. */
+class Session<C extends Connection, T> implements Observer<T> {
+  readonly connection: C;
+  readonly #output: Observer<T>;
+  readonly #onEnd: (session: Session<C, T>, failure: Failure) => void;
+  readonly #project = new Subscription();
+  #stopWaiting: (() => void) | undefined;
+
+  constructor(connection: C, output: Observer<T>, onEnd: (session: Session<C, T>, failure: Failure) => void) {
+    this.connection = connection;
+    this.#output = output;
+    this.#onEnd = onEnd;
+  }
+
+  start(project: (connection: C) => ObservableInput<T>): void {
+    try {
+      withValve(undefined, () => subscribeFor(this.#project, from(project(this.connection)), this));
+    } catch (error) {
+      this.error(error);
+    }
+  }
+
+  next(value: T): void {
+    this.#output.next(value);
+  }
+
+  error(error: unknown): void {
+    this.#closeThenEnd({ error });
+  }
+
+  complete(): void {
+    this.#closeThenEnd(undefined);
+  }
+
+  /** The project goes first: a close completes its reader, which a failed project must not take for success. */
+  stop(): void {
+    this.#stopWaiting?.();
+    this.#project.unsubscribe();
+    this.connection.close();
+  }
+
+  #closeThenEnd(failure: Failure): void {
+    const { endpoint } = this.connection;
+    // A failure of the connection from before now was the project's to see, and it has had its say.
+    const settled = failure !== undefined || endpoint.over;
+    this.stop();
+    this.#stopWaiting = endpoint.whenOver(
+      () => this.#onEnd(this, failure),
+      (error) => this.#onEnd(this, settled ? failure : { error }),
+    );
+  }
+}
+
+/** Merges a session for each connection. What `onError` throws fails them all. */
+export function runSessions<C extends Connection, Result extends ObservableInput<unknown>>(
+  source: Observable<C>,
+  project: (connection: C) => Result,
+  onError: (error: unknown, connection: C) => void,
+): Observable<ObservedValueOf<Result>> {
+  type T = ObservedValueOf<Result>;
+  return new Observable((subscriber) => {
+    const sessions = new Set<Session<C, T>>();
+    const onOpen = openListener();
+    let accepting = true;
+
+    function start(connection: C): void {
+      try {
+        checkConnection(connection).claimed = true;
+      } catch (error) {
+        subscriber.error(error);
+        return;
+      }
+      const session = new Session(connection, subscriber, end);
+      sessions.add(session);
+      onOpen?.();
+      if (!subscriber.closed) session.start(project as (connection: C) => ObservableInput<T>);
+    }
+
+    function end(session: Session<C, T>, failure: Failure): void {
+      if (!sessions.delete(session)) return;
+      try {
+        if (failure) onError(failure.error, session.connection);
+      } catch (error) {
+        subscriber.error(error);
+      }
+      completeIfDone();
+    }
+
+    function completeIfDone(): void {
+      if (!accepting && sessions.size === 0) subscriber.complete();
+    }
+
+    subscriber.add(() => {
+      for (const session of sessions) {
+        sessions.delete(session);
+        session.stop();
+      }
+    });
+    subscribeFor(subscriber, source, {
+      next: start,
+      error: (error) => subscriber.error(error),
+      complete() {
+        accepting = false;
+        completeIfDone();
+      },
+    });
+  });
+}
