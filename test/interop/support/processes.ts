@@ -5,7 +5,7 @@ import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { onTestFinished } from 'vitest';
+import { onTestFailed, onTestFinished } from 'vitest';
 
 const ROOT = fileURLToPath(new URL('../../..', import.meta.url));
 
@@ -65,6 +65,7 @@ export async function start(command, args, env = {}) {
     return exited;
   };
   onTestFinished(() => stop());
+  onTestFailed(() => console.error(`The stderr of ${command}:\n${output.stderr}`));
 
   /** The first match in what the program has printed, as soon as there is one. */
   async function printed(pattern) {
