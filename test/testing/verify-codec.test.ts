@@ -126,17 +126,16 @@ Byte 2 is the first that differs (expected 5 bytes, got 2):
     expect(faultOf(stateless(decode))).toMatch(new RegExp(`case 2 in one chunk.*${part}`, 's'));
   });
 
-  it('catches a decoder that takes each call for new input', () => {
+  it('catches a decoder that only an empty chunk breaks', () => {
     const decoder = () => {
-      let seen = -1;
+      let calls = 0;
       return (input) => {
-        if (input.length === 2 && seen === 2 && !input.ended) throw new Error('no news');
-        seen = input.length;
+        // Each chunk makes two calls: one before it is shown and one after.
+        if (input.length === 2 && ++calls === 3) throw new Error('no news');
         return readLine(input);
       };
     };
-    // The driver itself asks again before it shows a new chunk, so one cut is enough.
-    expect(faultOf({ decoder })).toContain("chunks    'ab' | 'c\\n'");
+    expect(faultOf({ decoder })).toContain("chunks    'ab' | '' | 'c\\n'");
   });
 
   it('shrinks a failure that only byte by byte finds to the cuts that matter', () => {
