@@ -1,9 +1,9 @@
-import { Writable } from 'node:stream';
+import type { Writable } from 'node:stream';
 import { catchError, concatWith, defer, finalize, ignoreElements, type OperatorFunction, throwError } from 'rxjs';
 import { Connection } from '../../connection/connection.js';
 import { type ConnectionOptions, settingsOf } from '../../connection/options.js';
 import type { Chunk } from '../../core/bytes.js';
-import { type WriteToOptions, writeTo } from '../../operators/write-to.js';
+import { checkWriteToOptions, type WriteToOptions, writeTo } from '../../operators/write-to.js';
 import { streamFactory } from './stream-factory.js';
 import { WritableTransport } from './writable-transport.js';
 
@@ -29,8 +29,7 @@ export function toWritable<T extends Chunk>(
 ): OperatorFunction<T, never> {
   const make = streamFactory(writable, ['write'], 'a Writable', (stream) => !owns(stream));
   const settings = settingsOf(options);
-  // Made for nothing but to have bad options throw at once.
-  writeTo(new Connection(new WritableTransport(new Writable(), false)), options);
+  checkWriteToOptions(options);
 
   function owns(stream: Writable): boolean {
     return options.end ?? (stream !== process.stdout && stream !== process.stderr);
