@@ -127,24 +127,22 @@ export class Endpoint implements TransportSink, ReadQueueOwner, WriteQueueOwner,
 
   /** `reason` is what later users of the connection are told. */
   closeGracefully(reason = CLOSED): void {
-    if (this.closing) return;
-    const linger = new Linger(this.settings, (failure) => this.#finish(failure));
-    this.#linger = linger;
-    this.clocks.stop();
-    if (this.#writeEnded) linger.afterFlush();
     const cancelled = new WireError('ECANCELED', reason);
-    if (!this.#readEnded) this.reads.fail(cancelled);
-    this.writes.end(() => new WireError('EPIPE', reason));
-    this.reads.evict(cancelled, true);
-    if (this.#paused && !this.over) this.#transport.resume();
+    // Also when the transport has gone first, as readers may still be at work on what it left.
+    this.reads.evict(cancelled);
+    if (!this.closing) this.#startClosing(reason, cancelled);
+    this.reads.drain();
   }
 
   /** Unlike a failure of the transport, this also drops the input that is buffered. */
   destroy(error: unknown): void {
-    if (this.over) return;
+    if (this.over && this.reads.buffer.size === 0) return;
     const reason = error ?? new WireError('ECANCELED', 'The connection was destroyed');
-    this.reads.buffer.takeAll();
-    this.reads.fail(reason);
+    this.reads.discard(reason);
+    if (this.over) {
+      this.reads.drain();
+      return;
+    }
     this.writes.abort(reason);
     this.#finish(error === undefined ? undefined : { error });
   }
@@ -154,13 +152,12 @@ export class Endpoint implements TransportSink, ReadQueueOwner, WriteQueueOwner,
     const { buffer } = this.reads;
     const inner = this.#transport;
     this.bytesRead -= buffer.size;
-    const splice = new Splice(inner, this.#inlet, buffer.takeAll(), this.#readEnded);
+    const splice = new Splice(inner, this.#inlet, buffer.takeAll(), this.#readEnded, this.#paused);
     buffer.finished = false;
     this.#readEnded = false;
     this.#inlet = new Inlet(this);
+    this.#paused = false;
     try {
-      if (this.#paused) inner.resume();
-      this.#paused = false;
       const outer = layer(splice);
       this.#transport = outer;
       // The layer must be started before it is written to, but its first input may already cause a write.
@@ -181,6 +178,16 @@ export class Endpoint implements TransportSink, ReadQueueOwner, WriteQueueOwner,
     if (this.over) return void (this.#failure ? reject(this.#failure.error) : resolve());
     this.#untilOver ??= new Waiters();
     return this.#untilOver.add(resolve, reject);
+  }
+
+  #startClosing(reason: string, cancelled: WireError): void {
+    const linger = new Linger(this.settings, (failure) => this.#finish(failure));
+    this.#linger = linger;
+    this.clocks.stop();
+    if (this.#writeEnded) linger.afterFlush();
+    if (!this.#readEnded) this.reads.fail(cancelled);
+    this.writes.end(() => new WireError('EPIPE', reason));
+    if (this.#paused && !this.over) this.#transport.resume();
   }
 
   /** Returns whether the buffer was over its bound. */
@@ -207,6 +214,7 @@ export class Endpoint implements TransportSink, ReadQueueOwner, WriteQueueOwner,
       this.reads.fail(error);
     }
     this.writes.refusal ??= () => new WireError('EPIPE', CLOSED);
+    this.writes.dropSteps();
     this.#transport.destroy();
     if (this.#transport !== this.#base) this.#base.destroy();
     this.reads.drain();

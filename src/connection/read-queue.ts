@@ -2,9 +2,9 @@
 // callback, the stack stays flat and frames keep their order.
 
 import type { Subscriber } from 'rxjs';
-import { ByteBuffer } from '../core/byte-buffer.js';
 import { NEED_MORE, type ReadCodec } from '../core/codec.js';
 import { Driver, truncationError } from '../core/driver.js';
+import { EditableBuffer } from '../core/editable-buffer.js';
 import { WireError } from '../core/wire-error.js';
 import { swapValve } from '../flow/current-valve.js';
 import { Valve } from '../flow/valve.js';
@@ -26,7 +26,7 @@ function ignore(): void {}
 
 /** Hands buffered input to the queued reads, in order, and what they do not claim to the standing reader. */
 export class ReadQueue {
-  readonly buffer = new ByteBuffer();
+  readonly buffer = new EditableBuffer();
   readonly valve = new Valve(() => this.drain());
   readonly waiting = new WaitingList();
   /** A reader is waiting for bytes that have not arrived. */
@@ -38,6 +38,9 @@ export class ReadQueue {
   #failure: { error: unknown } | undefined;
   #afterEmission: (() => void)[] | undefined;
   #draining = false;
+  /** The buffer is to be emptied as soon as no decoder is looking at it. */
+  #discarding = false;
+  #replyAwaited = 0;
 
   constructor(owner: ReadQueueOwner) {
     this.#owner = owner;
@@ -46,7 +49,14 @@ export class ReadQueue {
   /** Our own side is the reason that nothing is read. A queued read overrides holds, but not an explicit pause. */
   get stalled(): boolean {
     const read = this.waiting.first;
-    return read ? this.valve.paused || read.valve?.held === true : this.valve.held;
+    if (read) return this.valve.paused || read.valve?.held === true;
+    return this.#replyAwaited > 0 ? this.valve.paused : this.valve.held;
+  }
+
+  /** Counts a wait for a reply that comes through the standing reader. It overrides holds, as a queued read does. */
+  awaitReply(change: 1 | -1): void {
+    this.#replyAwaited += change;
+    if (this.valve.held) this.drain();
   }
 
   /** Makes the standing reader. One that comes during an emission waits, as the present one may be about to leave. */
@@ -92,16 +102,26 @@ export class ReadQueue {
     this.#failure ??= { error };
   }
 
-  /** Sends today's readers away at once; the standing reader with a plain completion if `graceful`. */
-  evict(error: unknown, graceful: boolean): void {
-    const standing = this.#standing;
+  /** As {@link fail}, but the next `drain` first drops what is buffered. */
+  discard(error: unknown): void {
+    this.fail(error);
+    this.#discarding = true;
+    this.#defer(() => {
+      this.#discarding = false;
+      this.buffer.takeAll();
+    });
+  }
+
+  /** Has the next `drain` send today's readers away: the queued with `error`, the standing one with a completion. */
+  evict(error: unknown): void {
     const reads = this.waiting.toArray();
-    this.#standing = undefined;
     for (const read of reads) this.waiting.remove(read);
-    this.#later(() => {
+    this.#defer(() => {
+      // Looked up only now, as a reader that came earlier in this emission has only just been let in.
+      const standing = this.#standing;
+      this.#standing = undefined;
       for (const read of reads) read.reject(error);
-      if (graceful) standing?.subscriber.complete();
-      else standing?.subscriber.error(error);
+      standing?.subscriber.complete();
     });
   }
 
@@ -119,9 +139,13 @@ export class ReadQueue {
     this.#owner.afterReading();
   }
 
-  #later(work: () => void): void {
+  #defer(work: () => void): void {
     this.#afterEmission ??= [];
     this.#afterEmission.push(work);
+  }
+
+  #later(work: () => void): void {
+    this.#defer(work);
     this.drain();
   }
 
@@ -163,22 +187,36 @@ export class ReadQueue {
     try {
       frame = driver.next(this.buffer);
     } catch (error) {
-      const outOfStep = !driver.inStep && read.kind !== 'peek' && this.waiting.requests > 0;
-      if (!driver.inStep) this.#driver = undefined;
+      const outOfStep = !driver.inStep && this.#misplacesReplies(read);
+      if (!driver.inStep || read.kind === 'peek') this.#driver = undefined;
       this.waiting.remove(read);
       if (outOfStep) this.#owner.destroy(error);
       read.reject(error);
       return true;
     }
-    if (frame === NEED_MORE && !this.#over) return false;
-    this.waiting.remove(read);
+    if (this.#discarding) return true;
     if (frame === NEED_MORE) {
-      this.#driver = undefined;
-      read.reject(this.#failure ? this.#failure.error : truncationError(this.buffer));
-    } else {
-      read.resolve(frame);
+      if (this.#over) this.#cutShort(read);
+      return !read.listed;
     }
+    // The decoder of a peek has moved on, but the stream has not.
+    if (read.kind === 'peek') this.#driver = undefined;
+    this.waiting.remove(read);
+    read.resolve(frame);
     return true;
+  }
+
+  #cutShort(read: WaitingRead): void {
+    const error = this.#failure ? this.#failure.error : truncationError(this.buffer);
+    if (this.#misplacesReplies(read)) this.buffer.takeAll();
+    this.#driver = undefined;
+    this.waiting.remove(read);
+    read.reject(error);
+  }
+
+  /** Whether bytes that `read` fails on and leaves behind could pass for the reply to a request. */
+  #misplacesReplies(read: WaitingRead): boolean {
+    return read.kind !== 'peek' && this.waiting.requests > 0;
   }
 
   #serveStanding(standing: StandingReader): boolean {
@@ -188,6 +226,7 @@ export class ReadQueue {
     swapValve(valve);
     try {
       for (let frame = driver.next(buffer); frame !== NEED_MORE; frame = driver.next(buffer)) {
+        if (this.#discarding) return true;
         subscriber.next(frame);
         if (valve.held || waiting.first || this.#standing !== standing || this.#afterEmission) return true;
       }

@@ -31,9 +31,11 @@ export class Splice implements Transport {
   readonly #inner: Transport;
   readonly #inlet: Inlet;
   readonly #missed: Event[];
+  readonly #wasPaused: boolean;
   #earlyWrites: (() => void)[] | undefined = [];
 
-  constructor(inner: Transport, inlet: Inlet, unread: Uint8Array[], ended: boolean) {
+  constructor(inner: Transport, inlet: Inlet, unread: Uint8Array[], ended: boolean, paused: boolean) {
+    this.#wasPaused = paused;
     this.#inner = inner;
     this.#inlet = inlet;
     const missed = unread.map(
@@ -56,6 +58,8 @@ export class Splice implements Transport {
   }
 
   start(sink: TransportSink): void {
+    // Not sooner: resuming can call back, and what is written from there must already go through the layer.
+    if (this.#wasPaused) this.#inner.resume();
     for (const event of this.#missed) event(sink);
     this.#missed.length = 0;
     this.#inlet.target = sink;

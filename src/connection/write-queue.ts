@@ -121,6 +121,11 @@ export class WriteQueue {
     this.buffered = 0;
   }
 
+  /** The transport is gone with nothing unsent: a half-close or a switch that is still queued must not reach it. */
+  dropSteps(): void {
+    this.#items.clear();
+  }
+
   settleWaiters(): void {
     if (this.buffered <= this.#settings.lowWaterMark) this.#untilLow?.settle(this.#failure);
     if (this.buffered === 0) this.#untilEmpty?.settle(this.#failure);

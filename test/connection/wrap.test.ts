@@ -52,6 +52,17 @@ describe('wrap', () => {
     expect(observe(c.pipe(lines()))).toMatchObject({ values: ['B'], end: 'complete' });
   });
 
+  it('filters what is written from a callback that its own resume sets off', () => {
+    const { c, peer } = fakeConnection({ highWaterMark: 1 });
+    peer.stalled = true;
+    peer.resume = () => peer.unstall();
+    peer.send('unread');
+    c.write('a');
+    observe(c.drained(), () => c.write('b'));
+    c.wrap(caseLayer);
+    expect(peer.written).toBe('aB');
+  });
+
   it('fails the connection when the layer throws', () => {
     const { c, peer } = fakeConnection();
     const failure = new Error('no layer');

@@ -35,6 +35,7 @@ export class Multiplexer<T, Written> implements Rpc<T, Written> {
   readonly #reader = new Subscription();
   #lastId = 0;
   #sending = false;
+  #awaiting = false;
   #ended: { error: unknown } | undefined;
 
   constructor(connection: Connection, codec: Codec<T, Written>, options: RpcOptions<T, Written>) {
@@ -86,15 +87,20 @@ export class Multiplexer<T, Written> implements Rpc<T, Written> {
 
   #send(call: OutgoingCall<T, Written>): void {
     const { make } = call;
-    this.#waiting--;
     try {
       const message = typeof make === 'function' ? (make as (id: number) => Written)(++this.#lastId) : make;
+      // `make` is the user's code, and may have cancelled this call or ended them all.
+      if (call.done) return;
+      if (this.#ended) throw this.#ended.error;
       // The call is noted first, because a transport may answer from inside the write.
       this.#inFlight.add(call, message);
       call.sent = { message };
+      this.#waiting--;
       this.#connection.write(this.#codec, message);
     } catch (error) {
+      if (call.done) return;
       if (call.sent) this.#inFlight.retract(call);
+      else this.#waiting--;
       call.done = true;
       call.reject(error);
     }
@@ -153,6 +159,11 @@ export class Multiplexer<T, Written> implements Rpc<T, Written> {
   }
 
   #updateHold(): void {
+    const awaiting = this.#inFlight.size > 0;
+    if (awaiting !== this.#awaiting) {
+      this.#awaiting = awaiting;
+      this.#connection.endpoint.reads.awaitReply(awaiting ? 1 : -1);
+    }
     const mayRead = (): boolean => !this.#pushes.blocked || this.#inFlight.size > 0 || this.#ended !== undefined;
     if (mayRead()) this.#hold.release(mayRead);
     else this.#hold.add(this.#connection.endpoint.reads.valve);
@@ -162,8 +173,9 @@ export class Multiplexer<T, Written> implements Rpc<T, Written> {
     if (this.#ended) return;
     this.#ended = { error };
     this.#reader.unsubscribe();
-    this.#hold.releaseAll();
     const calls = this.#inFlight.takeAll();
+    this.#updateHold();
+    this.#hold.releaseAll();
     while (this.#unsent.length > 0) calls.push(this.#unsent.shift());
     const pending = calls.filter((call) => !call.done);
     for (const call of pending) call.done = true;
