@@ -1,0 +1,25 @@
+import { map, throwError } from 'rxjs';
+import { describe, expect, it } from 'vitest';
+import { bytes } from '../support/bytes.js';
+import { check } from './fuzz/check.js';
+import { fuzz } from './fuzz/fuzz.js';
+import { TARGETS } from './fuzz/targets.js';
+
+it('gets only frames or a WireError from every decoder, the same at any cut', async () => {
+  const reports = [];
+  for await (const report of fuzz(200)) reports.push(report);
+  expect(reports.filter(({ fault }) => fault)).toEqual([]);
+  const bothWays = reports.filter(({ frames, ends }) => frames > 0 && Object.keys(ends).length > 1);
+  expect(bothWays.map(({ name }) => name)).toEqual(Object.keys(TARGETS));
+});
+
+describe('the fuzzer', () => {
+  it.each([
+    ['another kind of error', () => throwError(() => new RangeError('mine')), 'RangeError'],
+    ['frames that depend on cuts', map(({ length }) => length), 'whole, but'],
+    ['a prototype from the input', map(() => Object.create({ admin: true })), 'prototype'],
+    ['memory out of all proportion', map(() => new Uint8Array(2 ** 24)), 'allocated'],
+  ])('objects to %s', (_what, operator, complaint) => {
+    expect(check(operator, bytes('abc'), 1).fault).toContain(complaint);
+  });
+});

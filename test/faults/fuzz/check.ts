@@ -1,0 +1,58 @@
+import { inspect, isDeepStrictEqual } from 'node:util';
+import { getHeapStatistics } from 'node:v8';
+import { from } from 'rxjs';
+import { WireError } from 'rxwire';
+import { cutAtRandom, cutEvery } from '../../support/bytes.js';
+import { observe } from '../../support/observe.js';
+
+const KINDS = [Object, Array, Function, String, Number, Date, Map, Error, Uint8Array];
+const PROTOTYPES = KINDS.map(({ prototype }) => prototype);
+const ALLOWED = new Set([Object, Array, Map, Date, Uint8Array].map(({ prototype }) => prototype));
+
+/** What one decode may add to memory. The smallest of the false lengths that the fuzzer plants is 16 MB. */
+const allowance = (size) => 4_000_000 + 1000 * size;
+
+/** Heap and ArrayBuffers: a heap cap does not see the latter. */
+function memoryInUse() {
+  const { used_heap_size, external_memory } = getHeapStatistics();
+  return used_heap_size + external_memory;
+}
+
+export const describePrototypes = () => PROTOTYPES.map((each) => Object.getOwnPropertyDescriptors(each));
+
+function run(operator, chunks) {
+  const { values, end, error } = observe(from(chunks).pipe(operator));
+  return { values, end, error };
+}
+
+function hasOddPrototype(value, seen = new Set()) {
+  if (Object(value) !== value || seen.has(value)) return false;
+  seen.add(value);
+  if (!ALLOWED.has(Object.getPrototypeOf(value))) return true;
+  if (ArrayBuffer.isView(value)) return false;
+  return (value instanceof Map ? [...value] : Object.values(value)).some((inner) => hasOddPrototype(inner, seen));
+}
+
+const comparable = ({ values, end, error }) => [values, end, error?.message, error?.offset];
+
+/** Decodes `input` whole and at cuts. Gives the `end` that it came to, and the `fault` if there is one. */
+export function check(operator, input, seed) {
+  const data = new Uint8Array(input);
+  const decodeWhole = () => {
+    const before = memoryInUse();
+    return { ...run(operator, [data]), grown: memoryInUse() - before };
+  };
+  const whole = decodeWhole();
+  const verdict = (fault) => ({ end: whole.end, frames: whole.values.length, fault });
+  if (whole.end !== 'complete' && !(whole.error instanceof WireError)) return verdict(`gave ${inspect(whole.error)}`);
+  // Twice, because the first call of a function also compiles it.
+  const tooMuch = ({ grown }) => grown > allowance(data.length);
+  if (tooMuch(whole) && tooMuch(decodeWhole())) return verdict(`allocated ${whole.grown} bytes`);
+  if (hasOddPrototype(whole.values)) return verdict('gave a value with a prototype of its own');
+  for (const chunks of [cutEvery(data, data.length < 300 ? 1 : 37), cutAtRandom(data, seed)]) {
+    const [expected, actual] = [whole, run(operator, chunks)].map(comparable);
+    if (isDeepStrictEqual(expected, actual)) continue;
+    return verdict(`gave ${inspect(expected)} whole, but ${inspect(actual)} in ${chunks.map(({ length }) => length)}`);
+  }
+  return verdict(Buffer.compare(data, input) === 0 ? undefined : 'wrote to its input');
+}
