@@ -2,12 +2,12 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { chunk, line, netstring, text } from 'rxwire';
 import { startTls, stopTls, tlsInfo } from 'rxwire/node';
-import { beforeAll, describe, expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { makeAuthority } from '../support/certificates.js';
 import { anyEventPeer, needAnyEvent, perl } from './support/anyevent.js';
 import { tempFolder } from './support/processes.js';
 
-beforeAll(needAnyEvent);
+needAnyEvent();
 
 const { ca, issue } = makeAuthority();
 const identity = issue();

@@ -1,11 +1,11 @@
 import { lastValueFrom, toArray } from 'rxjs';
 import { chunk, decode, jsonLine, jsonValue, line, netstring, packstring, regexFrame, storable } from 'rxwire';
 import { cborValue } from 'rxwire/cbor';
-import { beforeAll, describe, expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { bytes, latin1 } from '../support/bytes.js';
 import { anyEventPeer, needAnyEvent, perl } from './support/anyevent.js';
 
-beforeAll(needAnyEvent);
+needAnyEvent();
 
 const ALL_BYTES = String.fromCharCode(...Array(256).keys());
 const LARGE = ALL_BYTES.repeat(1200);
