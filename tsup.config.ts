@@ -1,15 +1,38 @@
 import { readdirSync } from 'node:fs';
-import { defineConfig } from 'tsup';
+import { basename } from 'node:path';
+import { defineConfig, type Options } from 'tsup';
+
+const entryPoints = readdirSync('src')
+  .filter((name) => name.endsWith('.ts'))
+  .map((name) => `src/${name}`);
+
+/** Files that bundlers should be able to take without the rest, or to leave out. They are not public entry points. */
+const SPLIT_OFF = ['src/operators/framing.ts', 'src/core/speedups.ts', 'src/core/no-speedups.ts'];
+
+/** Keeps the speedups in a file of their own, which the `browser` field of package.json swaps for an empty one. */
+const speedupsApart: NonNullable<Options['esbuildPlugins']>[number] = {
+  name: 'speedups-apart',
+  setup(build) {
+    const extension = build.initialOptions.outExtension?.['.js'] ?? '.js';
+    build.onResolve({ filter: /^\.\/speedups\.js$/ }, () => ({ path: `./speedups${extension}`, external: true }));
+  },
+};
 
 export default defineConfig({
-  entry: readdirSync('src')
-    .filter((name) => name.endsWith('.ts'))
-    .map((name) => `src/${name}`),
+  entry: Object.fromEntries([...entryPoints, ...SPLIT_OFF].map((path) => [basename(path, '.ts'), path])),
   format: ['esm', 'cjs'],
   target: 'es2022',
   clean: true,
   // Entry points must share one copy of each class, or `instanceof` fails between them.
   splitting: true,
+  // Also merges the imports of each file, so that users' bundles are not left with dozens of unused ones.
+  treeshake: true,
   removeNodeProtocol: false,
-  dts: { compilerOptions: { ignoreDeprecations: '6.0' } },
+  esbuildPlugins: [speedupsApart],
+  dts: {
+    entry: entryPoints,
+    // `await using` needs this, and the user's own `lib` may lack it.
+    banner: '/// <reference lib="esnext.disposable" />',
+    compilerOptions: { ignoreDeprecations: '6.0' },
+  },
 });

@@ -11,13 +11,12 @@ const NODE_ONLY = ['./node', './package.json'];
 const LINE_PARTS = [
   'delimiter-search',
   'frame',
-  'line',
+  'line-reader',
   'line-decoder',
   'newline-search',
   'pattern',
   'terminator',
   'text-encoding',
-  'trial-input',
 ];
 const OTHER_ALLOWED = /^src\/(core\/|flow\/|operators\/(decode|framing)\.ts$|connection\/read-link\.ts$)/;
 
@@ -59,7 +58,7 @@ async function checkLinesAlone() {
   console.log(`Importing only lines: ${code.length} bytes minified, ${size} gzipped (at most ${MAX_BYTES}).`);
   const problems = size > MAX_BYTES ? [`lines is ${size - MAX_BYTES} bytes over its limit`] : [];
   const sources = await sourcesOf(program);
-  if (!sources.includes('src/codecs/line.ts')) problems.push('The bundle could not be traced to its source files');
+  if (!sources.includes('src/codecs/line-reader.ts')) problems.push('The bundle could not be traced to its source files');
   const isAllowed = (file) => OTHER_ALLOWED.test(file) || LINE_PARTS.some((part) => file === `src/codecs/${part}.ts`);
   return [...problems, ...sources.filter((file) => !isAllowed(file)).map((file) => `lines pulls in ${file}`)];
 }

@@ -33,7 +33,7 @@ export function takeBytes(input: Input, from: number, to: number, total: number,
 
 /** For a frame over its limit. `seen` is the least input that proves it, so that the error is the same at any cut. */
 export function frameTooLarge(input: Input, maxBytes: number, seen: number): WireError {
-  return input.error('EMSGSIZE', `The frame is over the limit of ${maxBytes} bytes; raise maxBytes to allow it`, seen);
+  return input.error('EMSGSIZE', `The frame is over ${maxBytes} bytes; raise maxBytes to allow it`, seen);
 }
 
 /** The bytes that have been consumed since `input.start` was `start`. */

@@ -25,19 +25,20 @@ export function lineDecoder(settings: LineSettings, search: TerminatorSearch): D
 
 /** The shortcut for an ordinary line. It leaves whatever is unusual, and every error, to {@link decodeLine}. */
 function sliceLine(input: Input, settings: LineSettings): string | undefined {
-  const length = input.length;
-  if (length === 0) return undefined;
-  const block = input.textBlock(0, 1);
-  const from = input.offset - block.offset;
-  const lf = block.latin1.indexOf('\n', from);
+  const { start, end } = input;
+  if (start === end) return undefined;
+  const { start: blockStart, latin1, mixed, ascii } = input.textBlock(0, 1);
+  const from = start - blockStart;
+  const lf = latin1 === undefined ? -1 : latin1.indexOf('\n', from);
   const size = lf - from;
-  if (lf < 0 || size >= length || size > settings.maxBytes) return undefined;
+  if (lf < 0 || start + size >= end || size > settings.maxBytes) return undefined;
   const { newline } = settings;
-  const withCr = newline !== '\n' && size > 0 && input.bytes[input.start + size - 1] === CR;
-  if (newline === '\r\n' && !withCr) return undefined;
+  const withCr = size > 0 && input.bytes[start + size - 1] === CR && newline !== '\n';
+  if (!withCr && newline === '\r\n') return undefined;
   const trim = settings.keepEol ? 0 : withCr ? 2 : 1;
-  const text = settings.charset === 'latin1' ? block.latin1.slice(from, lf + 1 - trim) : block.line(from, lf, trim);
-  if (text !== undefined) input.consume(size + 1);
+  const asItIs = ascii !== undefined || settings.charset === 'latin1';
+  const text = asItIs ? latin1?.slice(from, lf + 1 - trim) : mixed?.line(from, lf, trim);
+  if (text !== undefined) input.start = start + size + 1;
   return text;
 }
 

@@ -1,5 +1,6 @@
 import { checkLimit, describe } from '../core/arguments.js';
 import type { Input } from '../core/codec.js';
+import { decodeLatin1 } from '../core/platform.js';
 import type { TerminatorSearch } from './terminator.js';
 
 /** The option of codecs that take a regular expression. */
@@ -35,7 +36,8 @@ export class Pattern {
     const resumeAt = this.#anchored ? from : Math.max(from, searched - this.lookBack);
     const textAt = Math.max(from, resumeAt - CONTEXT);
     const block = input.textBlock(textAt, to);
-    const shift = input.offset - block.offset;
+    const shift = input.start - block.start;
+    block.latin1 ??= decodeLatin1(input.bytes, block.start, block.end);
     this.#regex.lastIndex = resumeAt - textAt;
     const match = this.#regex.exec(block.latin1.slice(shift + textAt, shift + to));
     if (match === null) return -1;

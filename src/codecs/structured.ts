@@ -12,7 +12,7 @@ export interface NestingOptions extends FrameOptions {
 export type PlainObject = Record<string, unknown>;
 
 const INDEX = /^\d{2,10}$/;
-const LAST_INDEX = 2 ** 32 - 2;
+const LAST_INDEX = 0xffff_fffe;
 
 export function maxDepthOf({ maxDepth = 512 }: NestingOptions): number {
   return checkLimit('maxDepth', maxDepth);

@@ -31,11 +31,12 @@ export interface TerminatorSearch {
  * only for an unterminated last frame.
  */
 export function findPayload(input: Input, search: TerminatorSearch, maxBytes: number, tail: Tail): number {
-  const size = search.find(input);
-  const atLeast = size >= 0 ? size : input.ended ? input.length : search.cleared;
-  if (atLeast > maxBytes) throw frameTooLarge(input, maxBytes, maxBytes + 1);
-  if (size >= 0 || !input.ended || tail === 'error' || input.length === 0) return size;
-  search.cleared = 0;
-  search.total = input.length;
-  return input.length;
+  let size = search.find(input);
+  if (size < 0 && input.ended) {
+    if (tail === 'error' || input.length === 0) return -1;
+    size = search.total = input.length;
+    search.cleared = 0;
+  }
+  if ((size < 0 ? search.cleared : size) > maxBytes) throw frameTooLarge(input, maxBytes, maxBytes + 1);
+  return size;
 }

@@ -14,8 +14,7 @@ export interface TextOptions {
 /** A way to read text: UTF-8 strictly or leniently, or Latin-1. */
 export type Charset = 'utf-8' | 'lenient' | 'latin1';
 
-export const INVALID_UTF8 =
-  "The text is not valid UTF-8; declare its encoding (toUtf8 converts any), or set invalid: 'replace'";
+export const INVALID_UTF8 = "The text is not valid UTF-8; set encoding, use toUtf8(), or set invalid: 'replace'";
 
 export function charsetOf({ encoding, invalid }: TextOptions): Charset {
   if (encoding !== undefined) checkChoice('encoding', encoding, ['utf-8', 'latin1']);

@@ -11,6 +11,8 @@ export interface TranscodeOptions extends Pick<TextOptions, 'invalid'> {
   encoding?: string;
 }
 
+const SPACE = 0x20;
+const ESCAPE = 0x1b;
 const MARKS: readonly (readonly [string, readonly number[]])[] = [
   ['utf-8', [0xef, 0xbb, 0xbf]],
   ['utf-16le', [0xff, 0xfe]],
@@ -79,32 +81,33 @@ function fromUtf16(encoding: string, strict: boolean): Decoder<Uint8Array> {
   };
 }
 
-/** A legacy decoder keeps half a character to itself, so the last byte stays unread until it is known to be whole. */
+/**
+ * A legacy decoder keeps half a character to itself, where the end of the input could not find it. So an encoding of
+ * several bytes a character is fed only up to a space or a control byte, which is never part of a longer character.
+ */
 function fromLegacy(encoding: string, strict: boolean): Decoder<Uint8Array> {
   const decoder = new TextDecoder(encoding);
-  const feed = (input: Input, from: number, to: number): string =>
-    decoder.decode(input.view(from, to), { stream: true });
-  let fed = 0;
+  const multiByte = /gb|big5|euc|jis|2022/.test(encoding);
+  let searched = 0;
   let failed = false;
   return (input) => {
-    if (failed) throwInvalid(encoding);
-    const { length } = input;
-    let text = feed(input, fed, Math.max(fed, length - 1));
-    const last = (fed < length ? feed(input, length - 1, length) : '') + (input.ended ? decoder.decode() : '');
-    text += last;
+    if (failed) throw new WireError('EBADMSG', invalidMessage(encoding));
+    let size = input.length;
+    if (multiByte && !input.ended) {
+      while (size > searched && (input.at(size - 1) > SPACE || input.at(size - 1) === ESCAPE)) size--;
+      const found = size > searched;
+      searched = found ? 0 : input.length;
+      if (!found) return NEED_MORE;
+    }
+    // Unless it streams, Node 20 reads Windows-1252 as Latin-1.
+    const text = decoder.decode(input.view(0, size), { stream: !(multiByte && input.ended) });
     const bad = strict ? text.indexOf('\uFFFD') : -1;
-    if (bad === 0) throwInvalid(encoding);
-    failed = bad > 0;
-    // After a fault too a byte stays, so that there is a next call to report it in.
-    fed = (last === '' && !input.ended) || failed ? 1 : 0;
-    if (length === fed) return failed ? throwInvalid(encoding) : NEED_MORE;
-    input.consume(length - fed);
+    failed = bad >= 0;
+    if (bad === 0) throw new WireError('EBADMSG', invalidMessage(encoding));
+    // After a fault one byte stays, so that there is a next call to report it in.
+    input.consume(failed ? size - 1 : size);
     return text === '' ? SKIP : encodeUtf8(failed ? text.slice(0, bad) : text);
   };
-}
-
-function throwInvalid(encoding: string): never {
-  throw new WireError('EBADMSG', invalidMessage(encoding));
 }
 
 function invalidMessage(encoding: string): string {

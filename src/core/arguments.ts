@@ -1,17 +1,14 @@
 /** Names a value in a message without printing a large or hostile one whole. */
 export function describe(value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(value.slice(0, 40));
-  if (typeof value === 'function') return 'a function';
-  if (typeof value !== 'object' || value === null) return String(value);
-  return Array.isArray(value) ? 'an array' : 'an object';
+  return Object(value) === value ? `this ${typeof value}` : String(value);
 }
 
 /** Returns a whole number of at least `min`, or throws. */
 export function checkInteger(name: string, value: number, min = 0): number {
   if (Number.isSafeInteger(value) && value >= min) return value;
   const Failure = typeof value === 'number' ? RangeError : TypeError;
-  const range = min === -Infinity ? '' : ` of at least ${min}`;
-  throw new Failure(`${name} must be a whole number${range}, not ${describe(value)}`);
+  throw new Failure(`${name} must be a whole number, ${min} or more, not ${describe(value)}`);
 }
 
 /** As {@link checkInteger}, but `Infinity` lifts the limit. */

@@ -1,13 +1,14 @@
 // Invariant: the unread bytes are the window, then the queued chunks less the first `borrowed` bytes of the first one,
 // which have been copied to the end of the window. A byte that was ever in the window is never overwritten.
 
-import { concatBytes, NO_BYTES } from './bytes.js';
+import { NO_BYTES } from './bytes.js';
 import { InputWindow } from './input-window.js';
-import { Queue } from './queue.js';
 
 const MIN_BORROW = 128;
 const MIN_SPILL = 2048;
-const MAX_IDLE_SPILL = 16_384;
+/** A busy stream works up to this, because making an ArrayBuffer costs as much as filling it. */
+const AMPLE_SPILL = 65_536;
+const MAX_IDLE_SPILL = 8192;
 const MAX_QUEUED_CHUNKS = 4096;
 
 /**
@@ -19,7 +20,8 @@ export class ByteBuffer extends InputWindow {
   finished = false;
   /** Changes when the unread bytes are replaced, which voids what a decoder remembers about them. */
   generation = 0;
-  readonly #chunks = new Queue<Uint8Array>();
+  /** Kept short by `compact`, so `shift` is cheap. */
+  readonly #chunks: Uint8Array[] = [];
   #queued = 0;
   #borrowed = 0;
   #spill = NO_BYTES;
@@ -41,7 +43,7 @@ export class ByteBuffer extends InputWindow {
   extend(): boolean {
     const wanted = this.wanted;
     this.wanted = 0;
-    const chunk = this.#chunks.first;
+    const chunk = this.#chunks[0];
     if (chunk === undefined) {
       if (this.length === 0) this.#letGo();
       if (!this.finished || this.ended) return false;
@@ -49,48 +51,20 @@ export class ByteBuffer extends InputWindow {
     } else if (this.length <= this.#borrowed) {
       this.#enter(chunk);
     } else {
-      this.#borrow(chunk, Math.max(wanted - this.length, this.length, MIN_BORROW));
+      // Just what the decoder asks for at first; if that was not all, twice as much each time.
+      this.#borrow(chunk, Math.max(wanted - this.length, 2 * this.#borrowed, MIN_BORROW));
     }
     return true;
   }
 
   /** Leaves the spill area once the straddling frame has been read. */
   realign(): void {
-    if (this.#borrowed > 0 && this.length <= this.#borrowed) this.#enter(this.#chunks.first as Uint8Array);
+    if (this.#borrowed > 0 && this.length <= this.#borrowed) this.#enter(this.#chunks[0]);
   }
 
   /** Merges a flood of tiny chunks, which would otherwise take a hundred times their size. */
   compact(): void {
     if (this.#chunks.length > MAX_QUEUED_CHUNKS) while (this.#queued > 0) this.extend();
-  }
-
-  unread(bytes: Uint8Array): void {
-    if (bytes.length === 0) return;
-    const { offset, length } = this;
-    this.generation++;
-    const before = this.start - bytes.length;
-    if (before >= 0 && bytes.every((byte, index) => byte === this.bytes[before + index])) {
-      this.show(this.bytes, before, this.end, offset - bytes.length);
-    } else {
-      this.show(concatBytes([bytes, this.view(0, length)]), 0, bytes.length + length, offset - bytes.length);
-      this.#borrowedIsStale();
-    }
-  }
-
-  /** Removes all unread bytes. The stream position stays, for the bytes that will replace them. */
-  takeAll(): Uint8Array[] {
-    const parts = [this.view(0, this.length)];
-    for (; this.#chunks.length > 0; this.#borrowed = 0) parts.push(this.#chunks.shift().subarray(this.#borrowed));
-    this.#queued = 0;
-    this.ended = false;
-    this.generation++;
-    this.#letGo();
-    return parts.filter((part) => part.length > 0);
-  }
-
-  /** After bytes are put back, the end of the window need no longer mirror the start of the first chunk. */
-  #borrowedIsStale(): void {
-    if (this.#borrowed > 0) this.#borrow(this.#chunks.first as Uint8Array, Infinity);
   }
 
   #enter(chunk: Uint8Array): void {
@@ -104,7 +78,7 @@ export class ByteBuffer extends InputWindow {
     const count = Math.min(most, chunk.length - this.#borrowed);
     const atSpillEnd = this.bytes === this.#spill && this.end === this.#spillUsed;
     if (!atSpillEnd || this.end + count > this.#spill.length) this.#moveToSpill(count);
-    this.#spill.set(count === chunk.length ? chunk : chunk.subarray(this.#borrowed, this.#borrowed + count), this.end);
+    this.#spill.set(chunk.subarray(this.#borrowed, this.#borrowed + count), this.end);
     this.end += count;
     this.#spillUsed = this.end;
     this.#queued -= count;
@@ -117,7 +91,7 @@ export class ByteBuffer extends InputWindow {
   #moveToSpill(room: number): void {
     const size = this.length + room;
     if (this.#spillUsed + size > this.#spill.length) {
-      this.#spill = new Uint8Array(Math.max(2 * size, MIN_SPILL));
+      this.#spill = new Uint8Array(Math.max(2 * size, Math.min(2 * this.#spill.length + MIN_SPILL, AMPLE_SPILL)));
       this.#spillUsed = 0;
     }
     this.#spill.set(this.view(0, this.length), this.#spillUsed);

@@ -15,7 +15,7 @@ export function findLoneSurrogate(text: string): number {
 }
 
 export function loneSurrogateError(): WireError {
-  return new WireError('EBADMSG', 'The string holds half of a surrogate pair, which UTF-8 cannot carry');
+  return new WireError('EBADMSG', 'The text has half a surrogate pair, not valid in UTF-8');
 }
 
 /** Returns `text` if UTF-8 can carry it, and throws otherwise. */
@@ -25,12 +25,15 @@ export function checkWellFormed(text: string): string {
 }
 
 /** Views a chunk as bytes, without copying. The checks also hold for values from another realm. */
-export function toBytes(chunk: Chunk): Uint8Array {
+export function viewBytes(chunk: Exclude<Chunk, string>): Uint8Array {
   if (chunk instanceof Uint8Array) return chunk;
-  if (typeof chunk === 'string') return encodeUtf8(checkWellFormed(chunk));
   if (ArrayBuffer.isView(chunk)) return new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.byteLength);
   if (Object.prototype.toString.call(chunk).endsWith('ArrayBuffer]')) return new Uint8Array(chunk);
   throw new TypeError(`Expected bytes or a string, not ${describe(chunk)}`);
+}
+
+export function toBytes(chunk: Chunk): Uint8Array {
+  return typeof chunk === 'string' ? encodeUtf8(checkWellFormed(chunk)) : viewBytes(chunk);
 }
 
 export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {

@@ -1,4 +1,4 @@
-import { type Chunk, findLoneSurrogate, loneSurrogateError, toBytes } from './bytes.js';
+import { type Chunk, findLoneSurrogate, loneSurrogateError, viewBytes } from './bytes.js';
 import { encodeUtf8 } from './platform.js';
 
 /** Turns successive chunks into bytes, joining a surrogate pair that a cut between two strings has split. */
@@ -13,7 +13,7 @@ export class ChunkStream {
   /** Passes on all that is good before it throws, so that the place of a cut does not matter. */
   push(chunk: Chunk): void {
     if (typeof chunk !== 'string') {
-      const bytes = toBytes(chunk);
+      const bytes = viewBytes(chunk);
       if (bytes.length > 0) this.end();
       this.#accept(bytes);
       return;

@@ -36,8 +36,8 @@ export interface Input {
 
   /** @internal The unread bytes are `bytes[start, end)`. */
   readonly bytes: Uint8Array;
-  /** @internal */
-  readonly start: number;
+  /** @internal A built-in decoder that has checked its bounds may move this itself. */
+  start: number;
   /** @internal */
   readonly end: number;
   /** @internal Decoded text that covers `[from, to)`. */

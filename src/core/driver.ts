@@ -36,13 +36,13 @@ export class Driver<T> {
       const consumed = buffer.start !== start;
       if (typeof result !== 'symbol' || (result !== NEED_MORE && result !== SKIP)) {
         if (consumed || !this.#repeats) return result;
-        throw this.#breach('gave a frame of no bytes, so it would repeat for ever');
+        throw this.#breach('gave a frame of no bytes, and would for ever');
       }
       if (result === SKIP) {
-        if (!consumed) throw this.#breach('answered SKIP but consumed nothing');
+        if (!consumed) throw this.#breach('gave SKIP but consumed no bytes');
       } else if (consumed) {
         buffer.start = start;
-        throw this.#breach('consumed bytes and then answered NEED_MORE');
+        throw this.#breach('gave NEED_MORE but consumed bytes');
       } else if (!buffer.extend()) {
         this.#resumeAt = buffer.length > 0 ? buffer.offset : undefined;
         this.#generation = buffer.generation;

@@ -1,7 +1,7 @@
 import { NO_BYTES } from './bytes.js';
 import { type Input, NEED_MORE } from './codec.js';
 import { decodeUtf8, indexOfByte } from './platform.js';
-import { TextBlock } from './text-block.js';
+import { decodeBlock, type TextBlock } from './text-block.js';
 import { WireError, type WireErrorCode } from './wire-error.js';
 
 const TEXT_BLOCK_BYTES = 65_536;
@@ -48,7 +48,7 @@ export class InputWindow implements Input {
     this.#checkRange(from, to);
     if (to - from < TEXT_BLOCK_BYTES / 2) {
       const block = this.textBlock(from, to);
-      const shift = this.offset - block.offset;
+      const shift = this.start - block.start;
       if (block.ascii !== undefined) return block.ascii.slice(shift + from, shift + to);
     }
     const text = decodeUtf8(this.bytes, this.start + from, this.start + to);
@@ -73,24 +73,26 @@ export class InputWindow implements Input {
 
   textBlock(from: number, to: number): TextBlock {
     const block = this.#block;
-    const offset = this.offset;
-    if (block !== undefined && offset + from >= block.offset && offset + to <= block.offset + block.size) return block;
+    const start = this.start + from;
+    if (block !== undefined && start >= block.start && this.start + to <= block.end) return block;
     // Twice what is asked for, so that a range which slides forward is not decoded anew at each step.
-    const end = Math.min(this.end, this.start + from + Math.max(TEXT_BLOCK_BYTES, 2 * (to - from)));
-    this.#block = new TextBlock(offset + from, this.bytes, this.start + from, end);
+    this.#block = decodeBlock(
+      this.bytes,
+      start,
+      Math.min(this.end, start + Math.max(TEXT_BLOCK_BYTES, 2 * (to - from))),
+    );
     return this.#block;
   }
 
   /** Moves the window to other memory, in which `bytes[start]` is at stream position `offset`. */
-  protected show(bytes: Uint8Array, start: number, end: number, offset = this.offset): void {
-    if (offset !== this.offset || start === end) this.#block = undefined;
+  show(bytes: Uint8Array, start: number, end: number, offset = this.offset): void {
     this.#base = offset - start;
     this.start = start;
     this.end = end;
-    if (bytes === this.bytes) return;
-    this.bytes = bytes;
+    this.#block = undefined;
     this.#memory = bytes.buffer;
     this.#byteOffset = bytes.byteOffset;
+    this.bytes = bytes;
   }
 
   /** Memory past the window may hold another stream's bytes, so a faulty decoder must not reach it. */
@@ -100,5 +102,5 @@ export class InputWindow implements Input {
 }
 
 function outOfRange(from: number, to: number, length: number): RangeError {
-  return new RangeError(`The decoder asked for bytes ${from} to ${to} of an input that holds ${length}`);
+  return new RangeError(`The decoder asked for bytes ${from} to ${to} of ${length}`);
 }

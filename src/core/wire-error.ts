@@ -46,8 +46,6 @@ export class WireError extends Error {
 
 /** Keeps control bytes from the wire out of logs and terminals. */
 function quote(bytes: Uint8Array): string {
-  const escaped = Array.from(bytes, (byte) =>
-    byte < 0x7f ? JSON.stringify(String.fromCharCode(byte)).slice(1, -1) : `\\x${byte.toString(16)}`,
-  );
-  return `"${escaped.join('').replaceAll('\\u00', '\\x')}"`;
+  const escapeByte = (character: string): string => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`;
+  return JSON.stringify(String.fromCharCode(...bytes)).replace(/[^ -~]/g, escapeByte);
 }

@@ -2,16 +2,16 @@ import type { Valve } from './valve.js';
 
 /** What operators tell each other through the call stack, past any stock operator in between. */
 interface Ambient {
-  current: Valve | undefined;
-  discovered: Valve[] | undefined;
-  onOpen: (() => void) | undefined;
+  current?: Valve;
+  discovered?: Valve[];
+  onOpen?: () => void;
 }
 
 /** On the global object, so that a source from the ESM copy feels a hold from the CJS copy. */
 function share(): Ambient {
   const key = Symbol.for('rxwire.ambient');
   const host = globalThis as { [key: symbol]: Ambient | undefined };
-  host[key] ??= { current: undefined, discovered: undefined, onOpen: undefined };
+  host[key] ??= {};
   return host[key];
 }
 

@@ -5,9 +5,7 @@ import type { Valve } from './valve.js';
 
 /** The holds that one consumer has taken, at most one on each valve. */
 export class Holds {
-  // Nearly always there is one valve, taken and released for every value, so it needs no set.
-  #first: Valve | undefined;
-  #others: Set<Valve> | undefined;
+  #valves: Set<Valve> | undefined;
   #releasing = false;
   readonly #source: Observable<unknown> | undefined;
   readonly #own: Valve | undefined;
@@ -25,13 +23,9 @@ export class Holds {
   }
 
   add(valve: Valve | undefined): void {
-    if (valve === undefined || valve === this.#own || valve === this.#first || this.#others?.has(valve)) return;
-    if (this.#first === undefined) {
-      this.#first = valve;
-    } else {
-      this.#others ??= new Set();
-      this.#others.add(valve);
-    }
+    if (valve === undefined || valve === this.#own || this.#valves?.has(valve)) return;
+    this.#valves ??= new Set();
+    this.#valves.add(valve);
     valve.hold();
   }
 
@@ -40,10 +34,10 @@ export class Holds {
    * the consumer again; it then goes to the back, so that sources take turns.
    */
   release(hasRoom: () => boolean): void {
-    if (this.#releasing) return;
+    if (this.#releasing || !this.#valves?.size) return;
     this.#releasing = true;
     try {
-      while (this.#first !== undefined && hasRoom()) this.#releaseFirst(this.#first);
+      this.#releaseWhile(hasRoom);
     } finally {
       this.#releasing = false;
     }
@@ -51,12 +45,14 @@ export class Holds {
 
   /** For teardown. Unsubscribe from the source first, or it emits to nobody. */
   releaseAll(): void {
-    while (this.#first !== undefined) this.#releaseFirst(this.#first);
+    this.#releaseWhile(() => true);
   }
 
-  #releaseFirst(valve: Valve): void {
-    this.#first = this.#others?.values().next().value;
-    if (this.#first) this.#others?.delete(this.#first);
-    valve.release();
+  #releaseWhile(hasRoom: () => boolean): void {
+    for (const valve of this.#valves ?? []) {
+      if (!hasRoom()) return;
+      this.#valves?.delete(valve);
+      valve.release();
+    }
   }
 }

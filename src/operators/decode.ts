@@ -20,7 +20,11 @@ const HEADER_ALLOWANCE = 65_536;
  * Applied directly to a connection, it reads from that connection's buffer and leaves there what it has not emitted.
  */
 export function decode<T>(codec: ReadCodec<T>): OperatorFunction<Chunk, T> {
-  checkCodec(codec, 'decoder');
+  return decodeWith(checkCodec(codec, 'decoder'));
+}
+
+/** As {@link decode}, for a codec that needs no checking. */
+export function decodeWith<T>(codec: ReadCodec<T>): OperatorFunction<Chunk, T> {
   return (source) => linkOf(source)?.frames(codec) ?? new Observable((subscriber) => run(source, codec, subscriber));
 }
 
@@ -53,7 +57,7 @@ function run<T>(source: Observable<Chunk>, codec: ReadCodec<T>, subscriber: Subs
     if (failure) subscriber.error(failure.error);
     else if (buffer.finished && buffer.size > 0) subscriber.error(truncationError(buffer));
     else if (buffer.finished) subscriber.complete();
-    else if (buffer.size > bound) subscriber.error(overflow('without making a frame'));
+    else if (buffer.size > bound) subscriber.error(overflow('without a frame'));
     else upstream.release(isOpen);
   }
 
@@ -77,8 +81,7 @@ function run<T>(source: Observable<Chunk>, codec: ReadCodec<T>, subscriber: Subs
   subscribeFor(subscriber, source, {
     next(chunk) {
       accept(() => {
-        if (valve.held && buffer.size > bound)
-          throw overflow('behind a slow consumer, from a source that cannot pause');
+        if (valve.held && buffer.size > bound) throw overflow('from a source that cannot pause');
         chunks.push(chunk);
       });
       if (valve.held && !subscriber.closed) upstream.take();

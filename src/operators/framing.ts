@@ -8,22 +8,22 @@ import { type JsonLineOptions, jsonLine } from '../codecs/json-line.js';
 import type { JsonOptions } from '../codecs/json-text.js';
 import { jsonValue } from '../codecs/json-value.js';
 import { type LengthFrameOptions, lengthFrame } from '../codecs/length-frame.js';
-import { type LineOptions, line } from '../codecs/line.js';
+import { type LineOptions, lineReader } from '../codecs/line-reader.js';
 import { netstring } from '../codecs/netstring.js';
 import { packstring } from '../codecs/packstring.js';
 import { type RegexFrameOptions, regexFrame } from '../codecs/regex-frame.js';
 import { checkInteger } from '../core/arguments.js';
 import type { Chunk } from '../core/bytes.js';
-import { decode } from './decode.js';
+import { decodeWith } from './decode.js';
 
 /** Emits frames of exactly `size` bytes. See {@link chunk}. */
 export function chunks(size: number, options?: ViewOptions): OperatorFunction<Chunk, Uint8Array> {
-  return decode(chunk(checkInteger('size', size, 1), options));
+  return decodeWith(chunk(checkInteger('size', size, 1), options));
 }
 
-/** Emits lines of text. See {@link line}, and `textLines` for files as people save them. */
+/** Emits lines of text. See `line`, and `textLines` for files as people save them. */
 export function lines(options?: LineOptions): OperatorFunction<Chunk, string> {
-  return decode(line(options));
+  return decodeWith(lineReader(options));
 }
 
 /** Emits the bytes between delimiters. See {@link delimitedFrame}. */
@@ -31,35 +31,35 @@ export function delimitedFrames(
   delimiter: Chunk | readonly Chunk[],
   options?: DelimitedFrameOptions,
 ): OperatorFunction<Chunk, Uint8Array> {
-  return decode(delimitedFrame(delimiter, options));
+  return decodeWith(delimitedFrame(delimiter, options));
 }
 
 /** Emits the bytes up to and including each match of `accept`. See {@link regexFrame}. */
 export function regexFrames(accept: RegExp, options?: RegexFrameOptions): OperatorFunction<Chunk, Uint8Array> {
-  return decode(regexFrame(accept, options));
+  return decodeWith(regexFrame(accept, options));
 }
 
 /** Emits the payload of each netstring. See {@link netstring}. */
 export function netstrings(options?: ViewOptions): OperatorFunction<Chunk, Uint8Array> {
-  return decode(netstring(options));
+  return decodeWith(netstring(options));
 }
 
 /** Emits payloads whose length is a Perl `pack` integer. See {@link packstring}. */
 export function packstrings(format: string, options?: ViewOptions): OperatorFunction<Chunk, Uint8Array> {
-  return decode(packstring(format, options));
+  return decodeWith(packstring(format, options));
 }
 
 /** Emits frames with a binary length field. See {@link lengthFrame}. */
 export function lengthFrames(options?: LengthFrameOptions): OperatorFunction<Chunk, Uint8Array> {
-  return decode(lengthFrame(options));
+  return decodeWith(lengthFrame(options));
 }
 
 /** Emits the values of back-to-back JSON texts. See {@link jsonValue}. */
 export function jsonValues<T = unknown>(options?: JsonOptions<T>): OperatorFunction<Chunk, T> {
-  return decode(jsonValue(options));
+  return decodeWith(jsonValue(options));
 }
 
 /** Emits the records of NDJSON. See {@link jsonLine}. */
 export function jsonLines<T = unknown>(options?: JsonLineOptions<T>): OperatorFunction<Chunk, T> {
-  return decode(jsonLine(options));
+  return decodeWith(jsonLine(options));
 }

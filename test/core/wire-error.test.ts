@@ -8,7 +8,7 @@ describe('WireError', () => {
     const error = new WireError('EBADMSG', 'Bad', { offset: 7, bytes: input });
     input.fill(0);
     expect(error.bytes).toHaveLength(64);
-    expect(error.message).toMatch(/^Bad \(at byte 7: "\\x1b\[2J\\xff\\nx+"\)$/);
+    expect(error.message).toMatch(/^Bad \(at byte 7: "\\u001b\[2J\\xff\\nx+"\)$/);
   });
 
   it('is told from other errors by instanceof, and from its own subclasses', () => {

@@ -53,6 +53,8 @@ describe('textLines', () => {
   it.each([
     ['windows-1252', '80 E9 93 0A 41', ['€é“', 'A']],
     ['shift_jis', '93 FA 96 7B 0D 0A 8C EA', ['日本', '語']],
+    ['gb18030', '81 30 81 30 0A D6 D0', ['\x80', '中']],
+    ['iso-2022-jp', '1B 24 42 46 7C 1B 28 42 0A 41', ['日', 'A']],
     ['koi8-r', 'C4 C1', ['да']],
   ])('reads declared %s', (encoding, input, values) => {
     expect(read(hex(input), textLines({ encoding }))).toEqual({ values, end: 'complete' });
@@ -73,6 +75,7 @@ describe('textLines', () => {
     ['two first halves', 'utf-16le', '61 00 0A 00 3D D8 3D D8', 'EBADMSG'],
     ['half a UTF-16 unit at the end', 'utf-16le', '61 00 0A 00 62', 'EPIPE'],
     ['half a character at the end', 'shift_jis', '61 0A 93', 'EBADMSG'],
+    ['three bytes of four', 'gb18030', '61 0A 81 30 81 00', 'EBADMSG'],
     ['an invalid pair', 'shift_jis', '61 0A 93 20 62', 'EBADMSG'],
   ])('fails after the whole lines at %s, or replaces it', (_name, encoding, input, end) => {
     expect(read(hex(input), textLines({ encoding }))).toMatchObject({ values: ['a'], end });

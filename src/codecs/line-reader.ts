@@ -1,0 +1,53 @@
+// The reading half of line(), apart so that a bundle which only reads lines does not carry the encoder.
+
+import type { ReadCodec } from '../core/codec.js';
+import { encodeUtf8 } from '../core/platform.js';
+import { DelimiterSearch } from './delimiter-search.js';
+import { maxBytesOf, type ViewOptions } from './frame.js';
+import { type LineSettings, lineDecoder } from './line-decoder.js';
+import { NewlineSearch } from './newline-search.js';
+import { type LookBackOptions, Pattern, PatternSearch } from './pattern.js';
+import { type TailOptions, type TerminatorSearch, tailOf } from './terminator.js';
+import { charsetOf, type TextOptions } from './text-encoding.js';
+
+/** Options of `line`. */
+export interface LineOptions extends ViewOptions, TextOptions, TailOptions, LookBackOptions {
+  /** What ends a line. Default: LF, with the CR before it if there is one. A string is written as given, else LF. */
+  eol?: string | RegExp;
+  /** Keep the terminator in the value. A value to write must then end with its own. */
+  keepEol?: boolean;
+}
+
+export interface LineReader extends ReadCodec<string>, LineSettings {
+  readonly maxBytes: number;
+  readonly newSearch: () => TerminatorSearch;
+}
+
+export function lineReader(options: LineOptions = {}): LineReader {
+  const { eol, keepEol = false, copy } = options;
+  const maxBytes = maxBytesOf(options);
+  const reader: LineReader = {
+    maxBytes,
+    keepEol,
+    tail: tailOf(options),
+    charset: charsetOf(options),
+    newline: copy ? undefined : eol === undefined ? 'either' : eol === '\n' || eol === '\r\n' ? eol : undefined,
+    newSearch: searchFor(options, maxBytes),
+    decoder: () => lineDecoder(reader, reader.newSearch()),
+  };
+  return reader;
+}
+
+function searchFor(options: LineOptions, maxBytes: number): () => TerminatorSearch {
+  const { eol } = options;
+  if (eol === undefined) return () => new NewlineSearch();
+  if (eol === '' || (typeof eol !== 'string' && ''.search(eol) === 0)) throw new RangeError('eol must not be empty');
+  if (typeof eol !== 'string') {
+    const pattern = new Pattern('eol', eol, options);
+    return () => new PatternSearch(pattern, maxBytes);
+  }
+  const latin1 = options.encoding === 'latin1';
+  if (latin1 && /[^\0-\xff]/.test(eol)) throw new RangeError('eol must be Latin-1');
+  const delimiters = [latin1 ? Uint8Array.from(eol, (character) => character.charCodeAt(0)) : encodeUtf8(eol)];
+  return () => new DelimiterSearch(delimiters);
+}

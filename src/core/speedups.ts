@@ -1,0 +1,65 @@
+// Node's native helpers, found at run time and never imported. Bundlers for the browser get no-speedups.ts instead.
+
+import { MixedLines } from './mixed-lines.js';
+
+/** Faster forms of what platform.ts does portably, and a shortcut that only pays with them. */
+export interface Speedups {
+  decodeLatin1(bytes: Uint8Array, from: number, to: number): string;
+  decodeUtf8(bytes: Uint8Array, from: number, to: number): string | undefined;
+  encodeUtf8(text: string): Uint8Array;
+  indexOf(bytes: Uint8Array, byte: number, from: number): number;
+  /** The text if it is all ASCII, and else what cuts lines out of it. */
+  decodeBlock(bytes: Uint8Array, from: number, to: number): string | MixedLines;
+}
+
+type Slice = (this: Uint8Array, from: number, to: number) => string;
+
+interface BufferModule {
+  Buffer: {
+    from(text: string): Uint8Array;
+    prototype: Record<'latin1Slice' | 'utf8Slice' | 'ucs2Slice', Slice> & Pick<Uint8Array, 'indexOf'>;
+  };
+  isAscii(bytes: Uint8Array): boolean;
+  isUtf8(bytes: Uint8Array): boolean;
+  transcode?(bytes: Uint8Array, from: string, to: string): Uint8Array;
+}
+
+/** Below this, a plain decode beats the several native calls of a transcode. */
+const TRANSCODE_FROM_BYTES = 1024;
+
+function detect(): Speedups | undefined {
+  const host = globalThis as { process?: { getBuiltinModule?(name: string): unknown } };
+  const found = host.process?.getBuiltinModule?.('buffer') as BufferModule | undefined;
+  if (typeof found?.Buffer.prototype.latin1Slice !== 'function') return undefined;
+  const { Buffer, isAscii, isUtf8, transcode } = found;
+  const { latin1Slice, utf8Slice, ucs2Slice, indexOf } = Buffer.prototype;
+
+  function decodeUtf8(bytes: Uint8Array, from: number, to: number): string | undefined {
+    if (to - from < TRANSCODE_FROM_BYTES || !transcode) {
+      const text = utf8Slice.call(bytes, from, to);
+      return !text.includes('\uFFFD') || isUtf8(bytes.subarray(from, to)) ? text : undefined;
+    }
+    const part = bytes.subarray(from, to);
+    if (isAscii(part)) return latin1Slice.call(bytes, from, to);
+    if (!isUtf8(part)) return undefined;
+    const units = transcode(part, 'utf8', 'utf16le');
+    return ucs2Slice.call(units, 0, units.length);
+  }
+
+  return {
+    decodeUtf8,
+    decodeLatin1: (bytes, from, to) => latin1Slice.call(bytes, from, to),
+    indexOf: (bytes, byte, from) => indexOf.call(bytes, byte, from),
+    encodeUtf8(text) {
+      const pooled = Buffer.from(text);
+      return new Uint8Array(pooled.buffer, pooled.byteOffset, pooled.length);
+    },
+    decodeBlock(bytes, from, to) {
+      const latin1 = latin1Slice.call(bytes, from, to);
+      if (isAscii(to - from === bytes.length ? bytes : bytes.subarray(from, to))) return latin1;
+      return new MixedLines(latin1, (start, end) => decodeUtf8(bytes, from + start, from + end));
+    },
+  };
+}
+
+export const speedups: Speedups | undefined = /* @__PURE__ */ detect();
