@@ -6,8 +6,7 @@ const entryPoints = readdirSync('src')
   .filter((name) => name.endsWith('.ts'))
   .map((name) => `src/${name}`);
 
-/** Files that bundlers should be able to take without the rest, or to leave out. They are not public entry points. */
-const SPLIT_OFF = ['src/operators/framing.ts', 'src/core/speedups.ts', 'src/core/no-speedups.ts'];
+const SPEEDUPS = ['src/core/speedups.ts', 'src/core/no-speedups.ts'];
 
 /** Keeps the speedups in a file of their own, which the `browser` field of package.json swaps for an empty one. */
 const speedupsApart: NonNullable<Options['esbuildPlugins']>[number] = {
@@ -19,7 +18,7 @@ const speedupsApart: NonNullable<Options['esbuildPlugins']>[number] = {
 };
 
 export default defineConfig({
-  entry: Object.fromEntries([...entryPoints, ...SPLIT_OFF].map((path) => [basename(path, '.ts'), path])),
+  entry: Object.fromEntries([...entryPoints, ...SPEEDUPS].map((path) => [basename(path, '.ts'), path])),
   format: ['esm', 'cjs'],
   target: 'es2022',
   clean: true,

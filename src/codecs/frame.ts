@@ -20,8 +20,8 @@ export interface ViewOptions extends FrameOptions {
 
 const DEFAULT_MAX_BYTES = 16_777_216;
 
-export function maxBytesOf({ maxBytes }: FrameOptions): number {
-  return maxBytes === undefined ? DEFAULT_MAX_BYTES : checkLimit('maxBytes', maxBytes);
+export function maxBytesOf({ maxBytes = DEFAULT_MAX_BYTES }: FrameOptions): number {
+  return checkLimit('maxBytes', maxBytes);
 }
 
 /** Consumes `total` bytes and returns those in `[from, to)`. */

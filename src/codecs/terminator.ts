@@ -12,8 +12,8 @@ export interface TailOptions {
 
 export type Tail = NonNullable<TailOptions['tail']>;
 
-export function tailOf({ tail }: TailOptions): Tail {
-  return tail === undefined ? 'error' : checkChoice('tail', tail, ['error', 'emit', 'drop']);
+export function tailOf({ tail = 'error' }: TailOptions): Tail {
+  return checkChoice('tail', tail, ['error', 'emit', 'drop']);
 }
 
 /** A resumable search for the end of one frame after another. */

@@ -16,9 +16,9 @@ export type Charset = 'utf-8' | 'lenient' | 'latin1';
 
 export const INVALID_UTF8 = "The text is not valid UTF-8; set encoding, use toUtf8(), or set invalid: 'replace'";
 
-export function charsetOf({ encoding, invalid }: TextOptions): Charset {
-  if (encoding !== undefined) checkChoice('encoding', encoding, ['utf-8', 'latin1']);
-  if (invalid !== undefined) checkChoice('invalid', invalid, ['error', 'replace']);
+export function charsetOf({ encoding = 'utf-8', invalid = 'error' }: TextOptions): Charset {
+  checkChoice('encoding', encoding, ['utf-8', 'latin1']);
+  checkChoice('invalid', invalid, ['error', 'replace']);
   if (encoding === 'latin1') return 'latin1';
   return invalid === 'replace' ? 'lenient' : 'utf-8';
 }

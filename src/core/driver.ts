@@ -68,6 +68,5 @@ export class Driver<T> {
 
 /** The error for input that ends with bytes left over, or with a read still waiting. */
 export function truncationError(buffer: ByteBuffer): WireError {
-  const where = buffer.length > 0 ? 'inside a frame' : 'while a read was waiting';
-  return buffer.error('EPIPE', `The input ended ${where}`);
+  return buffer.error('EPIPE', `The input ended ${buffer.length > 0 ? 'inside a frame' : 'while a read was waiting'}`);
 }

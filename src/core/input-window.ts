@@ -97,10 +97,7 @@ export class InputWindow implements Input {
 
   /** Memory past the window may hold another stream's bytes, so a faulty decoder must not reach it. */
   #checkRange(from: number, to: number): void {
-    if (!(from >= 0 && from <= to && to <= this.end - this.start)) throw outOfRange(from, to, this.length);
+    if (from >= 0 && from <= to && to <= this.end - this.start) return;
+    throw new RangeError(`The decoder asked for bytes ${from} to ${to} of ${this.length}`);
   }
-}
-
-function outOfRange(from: number, to: number, length: number): RangeError {
-  return new RangeError(`The decoder asked for bytes ${from} to ${to} of ${length}`);
 }

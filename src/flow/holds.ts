@@ -1,25 +1,25 @@
-import type { Observable } from 'rxjs';
 import { currentValve } from './current-valve.js';
-import { valvesOf } from './named-source.js';
 import type { Valve } from './valve.js';
+
+const NONE: Valve[] = [];
 
 /** The holds that one consumer has taken, at most one on each valve. */
 export class Holds {
   #valves: Set<Valve> | undefined;
   #releasing = false;
-  readonly #source: Observable<unknown> | undefined;
+  readonly #named: Iterable<Valve>;
   readonly #own: Valve | undefined;
 
   /** `own` is the consumer's own valve, which is current when its output is fed back in, and must never be held. */
-  constructor(source?: Observable<unknown>, own?: Valve) {
-    this.#source = source;
+  constructor(named: Iterable<Valve> = NONE, own?: Valve) {
+    this.#named = named;
     this.#own = own;
   }
 
   /** Holds the source of the value that is being emitted, and the named source. */
   take(): void {
     this.add(currentValve());
-    if (this.#source) for (const valve of valvesOf(this.#source) ?? []) this.add(valve);
+    for (const valve of this.#named) this.add(valve);
   }
 
   add(valve: Valve | undefined): void {
@@ -49,7 +49,7 @@ export class Holds {
   }
 
   #releaseWhile(hasRoom: () => boolean): void {
-    for (const valve of this.#valves ?? []) {
+    for (const valve of this.#valves ?? NONE) {
       if (!hasRoom()) return;
       this.#valves?.delete(valve);
       valve.release();

@@ -55,14 +55,9 @@ function run<T>(source: Observable<Chunk>, codec: ReadCodec<T>, subscriber: Subs
     }
     if (!starved && buffer.size > 0) return;
     if (failure) subscriber.error(failure.error);
-    else if (buffer.finished && buffer.size > 0) subscriber.error(truncationError(buffer));
-    else if (buffer.finished) subscriber.complete();
-    else if (buffer.size > bound) subscriber.error(overflow('without a frame'));
-    else upstream.release(isOpen);
-  }
-
-  function overflow(why: string): unknown {
-    return buffer.error('ENOSPC', `More than ${bound} bytes piled up ${why}`);
+    else if (!buffer.finished) upstream.release(isOpen);
+    else if (buffer.size > 0) subscriber.error(truncationError(buffer));
+    else subscriber.complete();
   }
 
   /** An error waits behind the frames that are buffered. */
@@ -81,7 +76,9 @@ function run<T>(source: Observable<Chunk>, codec: ReadCodec<T>, subscriber: Subs
   subscribeFor(subscriber, source, {
     next(chunk) {
       accept(() => {
-        if (valve.held && buffer.size > bound) throw overflow('from a source that cannot pause');
+        if (buffer.size > bound) {
+          throw buffer.error('ENOSPC', `Over ${bound} bytes piled up: no frame ends, or the source cannot be held`);
+        }
         chunks.push(chunk);
       });
       if (valve.held && !subscriber.closed) upstream.take();

@@ -3,6 +3,7 @@ import { describe } from '../core/arguments.js';
 import { Queue } from '../core/queue.js';
 import { Backlog } from '../flow/backlog.js';
 import { Holds } from '../flow/holds.js';
+import { valvesOf } from '../flow/named-source.js';
 import { type QueueOptions, queueOverflow, queueSettings } from '../flow/queue-options.js';
 import { subscribeFor } from '../flow/subscribe-for.js';
 
@@ -24,7 +25,7 @@ export function iterate<T>(source$: Observable<T>, options: QueueOptions = {}): 
 function iterator<T>(source$: Observable<T>, settings: ReturnType<typeof queueSettings>): AsyncIterator<T, undefined> {
   const { highWaterMark, maxQueue } = settings;
   const pulls = new Queue<Pull<T>>();
-  const holds = new Holds(settings.source);
+  const holds = new Holds(valvesOf(settings.source));
   const subscription = new Subscription();
   const hasRoom = (): boolean => pulls.length > 0 || backlog.length < highWaterMark;
   const backlog = new Backlog<T>({

@@ -3,6 +3,7 @@ import { checkFunction, checkLimit } from '../core/arguments.js';
 import { Queue } from '../core/queue.js';
 import { discoverValves, swapValve } from '../flow/current-valve.js';
 import { Holds } from '../flow/holds.js';
+import { valvesOf } from '../flow/named-source.js';
 import { pausableSource } from '../flow/pausable-source.js';
 import { type QueueOptions, queueOverflow, queueSettings } from '../flow/queue-options.js';
 import { subscribeFor } from '../flow/subscribe-for.js';
@@ -28,7 +29,7 @@ export function paced<T, Result extends ObservableInput<unknown>>(
   return (source) =>
     pausableSource((outlet) => {
       const queue = new Queue<T>();
-      const upstream = new Holds(namedSource, outlet.valve);
+      const upstream = new Holds(valvesOf(namedSource), outlet.valve);
       const handlers = new Holds(undefined, outlet.valve);
       const canStart = (): boolean => active < concurrency && !outlet.held;
       const hasRoom = (): boolean => canStart() || queue.length < highWaterMark;

@@ -71,7 +71,7 @@ function relay<T>(
   maxQueue: number,
   namedSource: Observable<unknown> | undefined,
 ): () => void {
-  const upstream = new Holds(namedSource, outlet.valve);
+  const upstream = new Holds(valvesOf(namedSource), outlet.valve);
   const isOpen = (): boolean => !outlet.held && !outlet.closed;
   const backlog = new Backlog<T>({
     isOpen,

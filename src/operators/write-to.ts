@@ -5,7 +5,7 @@ import type { Chunk } from '../core/bytes.js';
 import { ChunkStream } from '../core/chunk-stream.js';
 import { WireError } from '../core/wire-error.js';
 import { Holds } from '../flow/holds.js';
-import { checkSource } from '../flow/named-source.js';
+import { checkSource, valvesOf } from '../flow/named-source.js';
 import { subscribeFor } from '../flow/subscribe-for.js';
 
 /** Options of {@link writeTo}. */
@@ -44,7 +44,7 @@ export function writeTo<T extends Chunk>(
 
   return (source) =>
     new Observable((subscriber) => {
-      const holds = new Holds(namedSource);
+      const holds = new Holds(valvesOf(namedSource));
       const chunks = new ChunkStream((bytes) => writes.push(bytes));
       const fail = (error: unknown): void => subscriber.error(error);
       const hasRoom = (): boolean => !writes.full;
