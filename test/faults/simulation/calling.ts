@@ -122,6 +122,8 @@ export function calling(rig, operations, later, byId) {
   function checkAtRest() {
     world.check(c.readBuffered === rig.buffer.length, `${c.readBuffered} bytes are kept of "${rig.buffer}"`);
     if (pushed.listener && pushed.busy === 0) world.check(pushed.heard === pushed.read, 'a push is kept waiting');
+    const free = pushed.busy + rig.holds + rig.pauses === 0 && !mayEnd();
+    world.check(!(free && rig.buffer.includes('\n')), 'rpc has stopped reading');
     if (calls.size === 0 || rig.pauses > 0) return false;
     world.check(!mayEnd() && !rig.buffer.includes('\n'), 'a call is kept waiting');
     world.check(

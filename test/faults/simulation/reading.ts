@@ -28,6 +28,8 @@ export function reading(rig, operations, later) {
     reader.next = (value) => {
       model.frame(reader, value);
       model.remove(reader);
+      // Other bytes at the same position, which a decoder that has looked at the old ones must notice.
+      if (kind === 'read' && dice.chance(0.2)) unread(value.replace(/./, '\n'));
     };
     model.queue[first ? 'unshift' : 'push'](reader);
     start(reader, singleFor(reader));
@@ -118,9 +120,8 @@ export function reading(rig, operations, later) {
     return work;
   }
 
-  function unread() {
+  function unread(text) {
     if (rig.discarded) return;
-    const text = randomText(dice, 5);
     world.note('unread', text);
     rig.buffer = text + rig.buffer;
     c.unread(text);
@@ -134,7 +135,7 @@ export function reading(rig, operations, later) {
     request: [10, request],
     stream: [3, stream],
     stand: [6, stand],
-    unread: [3, unread],
+    unread: [3, () => unread(randomText(dice, 5))],
     wrap: [3, () => rig.wrap()],
   });
   return { checkAtRest: () => model.checkAtRest(), model };
