@@ -71,20 +71,16 @@ export class JsonScanner {
     let depth = this.#depth;
     let inString = this.#inString;
     while (at < end) {
-      const byte = bytes[at++];
       if (inString) {
-        if (byte > QUOTE) {
-          // This may step past the end, to resume after the escaped byte.
-          if (byte === BACKSLASH) at++;
-        } else if (byte === QUOTE) {
-          inString = false;
-          if (depth === 0) return this.#stop(at - start);
-        } else if (byte < 0x20) {
-          return this.#stop(at - start);
-        }
+        let byte = bytes[at++];
+        while (byte >= 0x20 && byte !== QUOTE && byte !== BACKSLASH && at < end) byte = bytes[at++];
+        // A backslash may step past the end, to resume after the escaped byte.
+        if (byte === BACKSLASH) at++;
+        else if (byte === QUOTE) inString = false;
+        if (byte < 0x20 || (!inString && depth === 0)) return this.#stop(at - start);
         continue;
       }
-      const kind = kinds[byte];
+      const kind = kinds[bytes[at++]];
       if (kind === STRING) inString = true;
       else if (kind === INVALID || (kind === CLOSE && --depth === 0)) return this.#stop(at - start);
       else if (kind === OPEN && ++depth > this.#maxDepth) return this.#stop(at - start, true);

@@ -17,38 +17,42 @@ export interface LineSettings {
 }
 
 export function lineDecoder(settings: LineSettings, search: TerminatorSearch): Decoder<string> {
+  const { maxBytes, tail, keepEol, charset, newline } = settings;
+  const dropsCr = newline !== '\n';
+  const needsCr = newline === '\r\n';
+  const isLatin1 = charset === 'latin1';
+  let maySlice = newline !== undefined;
+
+  function decodeAlone(input: Input): ReturnType<Decoder<string>> {
+    const size = findPayload(input, search, maxBytes, tail);
+    maySlice = newline !== undefined && search.cleared === 0;
+    if (size < 0) return NEED_MORE;
+    const { bytes, start } = input;
+    input.consume(search.total);
+    if (tail === 'drop' && size === search.total) return SKIP;
+    const text = decodeText(charset, bytes, start, start + (keepEol ? search.total : size));
+    if (text === undefined) throw badContent(input, start, INVALID_UTF8);
+    return text;
+  }
+
+  // An ordinary line is a slice of its block. Whatever is unusual, and every error, is left to `decodeAlone`.
   return (input) => {
-    const sliced = settings.newline !== undefined && search.cleared === 0 ? sliceLine(input, settings) : undefined;
-    return sliced ?? decodeLine(input, settings, search);
+    const { start, end } = input;
+    if (!maySlice || start === end) return decodeAlone(input);
+    const block = input.textBlock(0, 1);
+    const { latin1, mixed } = block;
+    if (latin1 === undefined) return decodeAlone(input);
+    const from = start - block.start;
+    const lf = latin1.indexOf('\n', from);
+    const next = block.start + lf + 1;
+    if (lf < 0 || next > end || lf - from > maxBytes) return decodeAlone(input);
+    const withCr = lf > from && input.bytes[next - 2] === CR && dropsCr;
+    if (needsCr && !withCr) return decodeAlone(input);
+    const trim = keepEol ? 0 : withCr ? 2 : 1;
+    const text =
+      block.ascii !== undefined || isLatin1 ? latin1.slice(from, lf + 1 - trim) : mixed?.line(from, lf, trim);
+    if (text === undefined) return decodeAlone(input);
+    input.start = next;
+    return text;
   };
-}
-
-/** The shortcut for an ordinary line. It leaves whatever is unusual, and every error, to {@link decodeLine}. */
-function sliceLine(input: Input, settings: LineSettings): string | undefined {
-  const { start, end } = input;
-  if (start === end) return undefined;
-  const { start: blockStart, latin1, mixed, ascii } = input.textBlock(0, 1);
-  const from = start - blockStart;
-  const lf = latin1 === undefined ? -1 : latin1.indexOf('\n', from);
-  const size = lf - from;
-  if (lf < 0 || start + size >= end || size > settings.maxBytes) return undefined;
-  const { newline } = settings;
-  const withCr = size > 0 && input.bytes[start + size - 1] === CR && newline !== '\n';
-  if (!withCr && newline === '\r\n') return undefined;
-  const trim = settings.keepEol ? 0 : withCr ? 2 : 1;
-  const asItIs = ascii !== undefined || settings.charset === 'latin1';
-  const text = asItIs ? latin1?.slice(from, lf + 1 - trim) : mixed?.line(from, lf, trim);
-  if (text !== undefined) input.start = start + size + 1;
-  return text;
-}
-
-function decodeLine(input: Input, settings: LineSettings, search: TerminatorSearch): ReturnType<Decoder<string>> {
-  const size = findPayload(input, search, settings.maxBytes, settings.tail);
-  if (size < 0) return NEED_MORE;
-  const { bytes, start } = input;
-  input.consume(search.total);
-  if (settings.tail === 'drop' && size === search.total) return SKIP;
-  const text = decodeText(settings.charset, bytes, start, start + (settings.keepEol ? search.total : size));
-  if (text === undefined) throw badContent(input, start, INVALID_UTF8);
-  return text;
 }

@@ -1,5 +1,6 @@
 // The reading half of line(), apart so that a bundle which only reads lines does not carry the encoder.
 
+import { badArgument } from '../core/arguments.js';
 import type { ReadCodec } from '../core/codec.js';
 import { encodeUtf8 } from '../core/platform.js';
 import { DelimiterSearch } from './delimiter-search.js';
@@ -41,13 +42,14 @@ export function lineReader(options: LineOptions = {}): LineReader {
 function searchFor(options: LineOptions, maxBytes: number): () => TerminatorSearch {
   const { eol } = options;
   if (eol === undefined) return () => new NewlineSearch();
-  if (eol === '' || (typeof eol !== 'string' && ''.search(eol) === 0)) throw new RangeError('eol must not be empty');
+  if (eol === '' || (typeof eol !== 'string' && ''.search(eol) === 0))
+    throw badArgument('eol', 'a byte or more', eol, true);
   if (typeof eol !== 'string') {
     const pattern = new Pattern('eol', eol, options);
     return () => new PatternSearch(pattern, maxBytes);
   }
   const latin1 = options.encoding === 'latin1';
-  if (latin1 && /[^\0-\xff]/.test(eol)) throw new RangeError('eol must be Latin-1');
+  if (latin1 && /[^\0-\xff]/.test(eol)) throw badArgument('eol', 'Latin-1', eol, true);
   const delimiters = [latin1 ? Uint8Array.from(eol, (character) => character.charCodeAt(0)) : encodeUtf8(eol)];
   return () => new DelimiterSearch(delimiters);
 }

@@ -1,4 +1,4 @@
-import { describe } from '../core/arguments.js';
+import { badArgument } from '../core/arguments.js';
 import type { Chunk } from '../core/bytes.js';
 import type { Codec } from '../core/codec.js';
 import type { ViewOptions } from './frame.js';
@@ -24,8 +24,8 @@ export function packstring(format: string, options: ViewOptions = {}): Codec<Uin
 
 function parseFormat(format: string): LengthField {
   if (typeof format !== 'string' || !FORMAT.test(format)) {
-    const Failure = typeof format === 'string' ? RangeError : TypeError;
-    throw new Failure(`format must be one integer of Perl's pack, such as "N", "w" or "S>", not ${describe(format)}`);
+    const expected = `one integer of Perl's pack, such as "N", "w" or "S>"`;
+    throw badArgument('format', expected, format, typeof format === 'string');
   }
   const letter = format[0];
   const bang = format.includes('!');

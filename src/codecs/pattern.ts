@@ -1,4 +1,4 @@
-import { checkLimit, describe } from '../core/arguments.js';
+import { badArgument, checkLimit } from '../core/arguments.js';
 import type { Input } from '../core/codec.js';
 import { decodeLatin1 } from '../core/platform.js';
 import type { TerminatorSearch } from './terminator.js';
@@ -25,7 +25,7 @@ export class Pattern {
   readonly #anchored: boolean;
 
   constructor(name: string, regex: RegExp, { lookBack = 1024 }: LookBackOptions) {
-    if (typeof regex?.source !== 'string') throw new TypeError(`${name} must be a RegExp, not ${describe(regex)}`);
+    if (typeof regex?.source !== 'string') throw badArgument(name, 'a RegExp', regex);
     this.lookBack = checkLimit('lookBack', lookBack);
     this.#regex = new RegExp(regex.source, `${regex.flags.replace(/[gy]/g, '')}g`);
     this.#anchored = !regex.multiline && STARTS_WITH_CARET.test(regex.source);

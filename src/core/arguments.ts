@@ -4,11 +4,15 @@ export function describe(value: unknown): string {
   return Object(value) === value ? `this ${typeof value}` : String(value);
 }
 
+/** A `RangeError` for a value of the right type, and else a `TypeError`. */
+export function badArgument(name: string, expected: string, value: unknown, rightType?: boolean): Error {
+  return new (rightType ? RangeError : TypeError)(`${name} must be ${expected}, not ${describe(value)}`);
+}
+
 /** Returns a whole number of at least `min`, or throws. */
 export function checkInteger(name: string, value: number, min = 0): number {
   if (Number.isSafeInteger(value) && value >= min) return value;
-  const Failure = typeof value === 'number' ? RangeError : TypeError;
-  throw new Failure(`${name} must be a whole number, ${min} or more, not ${describe(value)}`);
+  throw badArgument(name, `a whole number, ${min} or more`, value, typeof value === 'number');
 }
 
 /** As {@link checkInteger}, but `Infinity` lifts the limit. */
@@ -19,18 +23,17 @@ export function checkLimit(name: string, value: number, min = 0): number {
 /** Returns a time in milliseconds, or throws. */
 export function checkDuration(name: string, value: number): number {
   if (typeof value === 'number' && value >= 0) return value;
-  const Failure = typeof value === 'number' ? RangeError : TypeError;
-  throw new Failure(`${name} must be a number of milliseconds, 0 or more, not ${describe(value)}`);
+  throw badArgument(name, 'a number of milliseconds, 0 or more', value, typeof value === 'number');
 }
 
 /** Returns one of `choices`, or throws. */
 export function checkChoice<T>(name: string, value: T, choices: readonly T[]): T {
   if (choices.includes(value)) return value;
-  throw new RangeError(`${name} must be one of ${choices.map(describe).join(', ')}, not ${describe(value)}`);
+  throw badArgument(name, `one of ${choices.map(describe).join(', ')}`, value, true);
 }
 
 /** Returns a function, or throws. */
 export function checkFunction<T>(name: string, value: T): T {
   if (typeof value === 'function') return value;
-  throw new TypeError(`${name} must be a function, not ${describe(value)}`);
+  throw badArgument(name, 'a function', value);
 }

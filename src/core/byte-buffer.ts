@@ -34,8 +34,7 @@ export class ByteBuffer extends InputWindow {
 
   /** Leaves the window alone, so it is safe while a decoder runs. */
   push(chunk: Uint8Array): void {
-    if (chunk.length === 0) return;
-    this.#chunks.push(chunk);
+    if (chunk.length > 0) this.#chunks.push(chunk);
     this.#queued += chunk.length;
   }
 

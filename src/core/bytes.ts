@@ -1,4 +1,4 @@
-import { describe } from './arguments.js';
+import { badArgument } from './arguments.js';
 import { encodeUtf8 } from './platform.js';
 import { WireError } from './wire-error.js';
 
@@ -28,8 +28,8 @@ export function checkWellFormed(text: string): string {
 export function viewBytes(chunk: Exclude<Chunk, string>): Uint8Array {
   if (chunk instanceof Uint8Array) return chunk;
   if (ArrayBuffer.isView(chunk)) return new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.byteLength);
-  if (Object.prototype.toString.call(chunk).endsWith('ArrayBuffer]')) return new Uint8Array(chunk);
-  throw new TypeError(`Expected bytes or a string, not ${describe(chunk)}`);
+  if (/ArrayBuffer$/.test(chunk?.[Symbol.toStringTag])) return new Uint8Array(chunk);
+  throw badArgument('A chunk', 'bytes or a string', chunk);
 }
 
 export function toBytes(chunk: Chunk): Uint8Array {

@@ -56,7 +56,7 @@ export class Driver<T> {
     const undisturbed = this.#resumeAt === buffer.offset && this.#generation === buffer.generation;
     this.#resumeAt = undefined;
     this.inStep = false;
-    if (!undisturbed || this.#decoder === undefined) this.#decoder = this.codec.decoder();
+    if (!undisturbed || !this.#decoder) this.#decoder = this.codec.decoder();
     return this.#decoder;
   }
 

@@ -40,12 +40,12 @@ export class WireError extends Error {
   /** @internal A program may load both the ESM and the CJS copy; an error of either is an instance of both. */
   static override [Symbol.hasInstance](value: unknown): boolean {
     // biome-ignore lint/complexity/noThisInStatic: a subclass keeps the ordinary test
-    return this === WireError ? BRAND in Object(value) : Function.prototype[Symbol.hasInstance].call(this, value);
+    return this === WireError ? BRAND in Object(value) : super[Symbol.hasInstance](value);
   }
 }
 
 /** Keeps control bytes from the wire out of logs and terminals. */
 function quote(bytes: Uint8Array): string {
-  const escapeByte = (character: string): string => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`;
+  const escapeByte = (character: string): string => `\\x${character.charCodeAt(0).toString(16)}`;
   return JSON.stringify(String.fromCharCode(...bytes)).replace(/[^ -~]/g, escapeByte);
 }
