@@ -1,0 +1,18 @@
+// Installs the rival packages, and builds what the benchmarks measure: the package, and the Redis example on top of it.
+
+import { execSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { buildSync } from 'esbuild';
+
+if (!existsSync('bench/peers/node_modules'))
+  execSync('npm ci --ignore-scripts', { cwd: 'bench/peers', stdio: 'inherit' });
+if (!process.argv.includes('--no-build')) execSync('npx tsup --no-dts --silent', { stdio: 'inherit' });
+buildSync({
+  entryPoints: ['examples/redis/resp.ts', 'examples/redis/client.ts'],
+  outdir: 'bench/dist',
+  bundle: true,
+  format: 'esm',
+  packages: 'external',
+  // Without this, the repository's `paths` would lead to src/ and not to the built package.
+  tsconfigRaw: {},
+});
