@@ -1,0 +1,12 @@
+// Compiled against the installed package, with its declarations checked and no DOM library.
+
+import type { Observable } from 'rxjs';
+import { jsonLines, session } from 'rxwire';
+import { cborValues } from 'rxwire/cbor';
+import { connect } from 'rxwire/node';
+import { VirtualPeer } from 'rxwire/testing';
+
+export const sizes: Observable<number> = connect({ port: 1 }).pipe(session(jsonLines<number>()));
+export const names: Observable<string> = new VirtualPeer().pipe(session(cborValues<string>()));
+// @ts-expect-error the types are real, not `any`
+export const wrong: Observable<string> = sizes;
