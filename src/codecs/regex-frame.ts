@@ -30,20 +30,23 @@ export function regexFrame(accept: RegExp, options: RegexFrameOptions = {}): Cod
     let searched = 0;
     return (input) => {
       const to = Math.min(input.length, maxBytes + 1);
-      for (;;) {
+      for (let rejectedTo = searched; ; ) {
         const end = accepts.search(input, skipped, to, searched) < 0 ? -1 : accepts.end;
-        // Looking only before the end of the accepted match settles who wins, and never scans later frames.
-        if (rejects && end !== skipped && rejects.search(input, skipped, end < 0 ? to : end - 1, searched) >= 0) {
+        const skipTo = end < 0 && skips && skips.search(input, skipped, to, searched) >= 0 ? skips.end : skipped;
+        // Reject looks no further than this step has come. That settles who wins, and it never sees a later frame.
+        const reach = end >= 0 ? end - 1 : skipTo > skipped ? skipTo : to;
+        const from = rejects?.anchored ? skipped : 0;
+        if (rejects && reach >= from && rejects.search(input, from, reach, Math.min(reach, rejectedTo)) >= 0) {
           throw input.error('EBADMSG', `The input matches the reject pattern ${options.reject}`, rejects.end);
         }
         if (end >= 0 && end <= maxBytes) {
           skipped = searched = 0;
           return takeBytes(input, 0, end, end, copy);
         }
-        const searchedBefore = searched;
         searched = to;
-        if (!skips || skips.search(input, skipped, to, searchedBefore) < 0 || skips.end === skipped) break;
-        skipped = skips.end;
+        rejectedTo = Math.max(rejectedTo, reach);
+        if (skipTo === skipped) break;
+        skipped = skipTo;
       }
       if (to > maxBytes) throw frameTooLarge(input, maxBytes, to);
       return NEED_MORE;

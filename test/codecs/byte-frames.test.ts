@@ -178,6 +178,11 @@ describe('regexFrame', () => {
     ]);
   });
 
+  it('does not reject a frame for what follows it, when accept needs a skip first', () => {
+    const codec = regexFrame(/^;/, { skip: /^[^;]+/, reject: /b!/ });
+    expect(decodeEveryWay(codec, 'a;ab!;')).toMatchObject({ frames: [bytes('a;')], end: 'EBADMSG' });
+  });
+
   it('applies maxBytes, and writes only what is one whole frame', () => {
     expect(decodeEveryWay(regexFrame(/;/, { maxBytes: 3 }), 'ab;abc;')).toMatchObject({
       frames: [bytes('ab;')],
