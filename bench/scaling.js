@@ -9,6 +9,7 @@ import { cpuTime, cut, MIB, median, printTable, rounded, verdict } from './suppo
 
 const { Connection, chunk, decode, field, line, parser } = rxwire;
 const RUNS = 7;
+const SMALL_FRAME = Math.round(1.6 * MIB);
 const ABOUT_TWELVE = 12.5;
 
 const letters = (size) => 'x'.repeat(size);
@@ -113,6 +114,11 @@ const SHAPES = {
   },
 };
 
+function concatOf(size) {
+  const chunks = cut(Buffer.from(letters(size)), 1460);
+  return () => Buffer.concat(chunks);
+}
+
 function readlineOf(size) {
   const chunks = cut(Buffer.from(`${letters(size)}\n`), 1460);
   return () =>
@@ -128,7 +134,6 @@ async function medians(...works) {
   const times = works.map(() => []);
   for (let run = 0; run <= RUNS; run++) {
     for (const [index, work] of works.entries()) {
-      globalThis.gc();
       const ms = await cpuTime(work);
       if (run > 0) times[index].push(ms);
     }
@@ -136,23 +141,45 @@ async function medians(...works) {
   return times.map(median);
 }
 
-function growth(small, large) {
-  return `${(large / small).toFixed(1)}x ${verdict(large / small <= ABOUT_TWELVE)}`;
+/** Ten small works, each on input of its own: together they touch as much memory as the large one. */
+function tenOf(makeWork) {
+  const works = Array.from({ length: 10 }, makeWork);
+  return async () => {
+    for (const work of works) await work();
+  };
+}
+
+function growth(tenSmall, large) {
+  const ratio = (10 * large) / tenSmall;
+  return `${ratio.toFixed(1)}x ${verdict(ratio <= ABOUT_TWELVE)}`;
 }
 
 export async function runScaling() {
   const formatRows = [];
   for (const [name, format] of Object.entries(FORMATS)) {
     const sizes = await medians(
-      oneFrame(format, Math.round(1.6 * MIB)),
+      tenOf(() => oneFrame(format, SMALL_FRAME)),
       oneFrame(format, 16 * MIB),
       readlineOf(16 * MIB),
     );
-    const counts = await medians(manyFrames(format, 30_000), manyFrames(format, 300_000));
+    const counts = await medians(
+      tenOf(() => manyFrames(format, 30_000)),
+      manyFrames(format, 300_000),
+    );
     const [, ours, readline] = sizes;
     const huge = `${rounded(ours)} ms, ${(ours / readline).toFixed(2)} of readline's ${verdict(ours <= readline)}`;
     formatRows.push([name, growth(...counts), growth(...sizes), huge]);
   }
+  const copies = await medians(
+    tenOf(() => concatOf(SMALL_FRAME)),
+    concatOf(16 * MIB),
+  );
+  formatRows.push([
+    'floor: one `Buffer.concat`',
+    '',
+    `${((10 * copies[1]) / copies[0]).toFixed(1)}x`,
+    `${rounded(copies[1])} ms`,
+  ]);
   printTable(
     'Growth of formats',
     ['Format', '10x the frames', '10x the frame size', 'One 16 MiB frame in 1,460 B chunks'],
@@ -160,7 +187,15 @@ export async function runScaling() {
   );
   const shapeRows = [];
   for (const [name, shape] of Object.entries(SHAPES)) {
-    shapeRows.push([name, growth(...(await medians(shape(50_000), shape(500_000))))]);
+    shapeRows.push([
+      name,
+      growth(
+        ...(await medians(
+          tenOf(() => shape(50_000)),
+          shape(500_000),
+        )),
+      ),
+    ]);
   }
   printTable('Growth of queues', ['10x the', 'Time'], shapeRows);
 }

@@ -60,6 +60,7 @@ const MAX_DIGITS = 19;
 interface OpenArray {
   readonly items: Reply<Uint8Array>[];
   readonly size: number;
+  filled: number;
   readonly depth: number;
   readonly parent: OpenArray | undefined;
 }
@@ -126,12 +127,13 @@ function decoder(asBytes: boolean, maxBytes: number, maxDepth: number): Decoder<
           const depth = array ? array.depth + 1 : 1;
           if (depth > maxDepth) throw input.error('EBADMSG', `Arrays nest over ${maxDepth} deep (maxDepth)`, end);
           checkSize(input, end + 3 * number); // No item is shorter than three bytes.
-          array = { items: [], size: number, depth, parent: array };
+          // Room for a short array at once; a long one must prove its length by arriving.
+          array = { items: new Array(Math.min(number, 16)), size: number, filled: 0, depth, parent: array };
           at = end;
           continue;
         }
       } else if (type === PLUS || type === MINUS) {
-        end = input.indexOf(LF, Math.max(at, searched)) + 1;
+        end = input.indexOf(LF, Math.max(at + 1, searched)) + 1;
         checkSize(input, end || input.length + 1);
         if (end === 0) {
           searched = input.length;
@@ -147,7 +149,9 @@ function decoder(asBytes: boolean, maxBytes: number, maxDepth: number): Decoder<
       }
 
       checkSize(input, end);
-      while (array !== undefined && array.items.push(value) === array.size) {
+      while (array !== undefined) {
+        array.items[array.filled++] = value;
+        if (array.filled < array.size) break;
         value = array.items;
         array = array.parent;
       }

@@ -24,10 +24,10 @@ export function maxBytesOf({ maxBytes = DEFAULT_MAX_BYTES }: FrameOptions): numb
   return checkLimit('maxBytes', maxBytes);
 }
 
-/** Consumes `total` bytes and returns those in `[from, to)`. */
+/** Consumes `total` bytes, which the caller has seen to be there, and returns those in `[from, to)`. */
 export function takeBytes(input: Input, from: number, to: number, total: number, copy: boolean): Uint8Array {
   const view = input.view(from, to);
-  input.consume(total);
+  input.start += total;
   return copy ? view.slice() : view;
 }
 

@@ -28,7 +28,7 @@ export function lineDecoder(settings: LineSettings, search: TerminatorSearch): D
     maySlice = newline !== undefined && search.cleared === 0;
     if (size < 0) return NEED_MORE;
     const { bytes, start } = input;
-    input.consume(search.total);
+    input.start += search.total;
     if (tail === 'drop' && size === search.total) return SKIP;
     const text = decodeText(charset, bytes, start, start + (keepEol ? search.total : size));
     if (text === undefined) throw badContent(input, start, INVALID_UTF8);

@@ -24,7 +24,14 @@ export interface LineReader extends ReadCodec<string>, LineSettings {
   readonly newSearch: () => TerminatorSearch;
 }
 
-export function lineReader(options: LineOptions = {}): LineReader {
+let plainReader: LineReader | undefined;
+
+export function lineReader(options?: LineOptions): LineReader {
+  if (options === undefined) {
+    // One for all connections, which may be many thousands.
+    plainReader ??= lineReader({});
+    return plainReader;
+  }
   const { eol, keepEol = false, copy } = options;
   const maxBytes = maxBytesOf(options);
   const reader: LineReader = {

@@ -51,9 +51,8 @@ export class Clocks {
       if (ms === undefined) continue;
       this.#remove((clock) => clock.option === option);
       if (ms === 0 || ms === Infinity) continue;
-      const [activity, what] = FATAL[option];
-      const expire = (): void => this.#owner.error(new WireError('ETIMEDOUT', `${what} for ${ms} ms (${option})`));
-      this.#add({ activity, option, timer: new IdleTimer(ms, expire, this.#scheduler) });
+      const timer = new IdleTimer(ms, this.#expire.bind(this, option, ms), this.#scheduler);
+      this.#add({ activity: FATAL[option][0], option, timer });
     }
   }
 
@@ -72,12 +71,17 @@ export class Clocks {
     this.#remove(() => true);
   }
 
+  #expire(option: keyof Timeouts, ms: number): void {
+    this.#owner.error(new WireError('ETIMEDOUT', `${FATAL[option][1]} for ${ms} ms (${option})`));
+  }
+
   #add(clock: Clock): void {
-    this.#clocks = [...this.#clocks, clock];
+    this.#clocks = this.#clocks.concat(clock);
     this.refresh();
   }
 
   #remove(matches: (clock: Clock) => boolean): void {
+    if (!this.#clocks.some(matches)) return;
     for (const clock of this.#clocks) if (matches(clock)) clock.timer.stop();
     this.#clocks = this.#clocks.filter((clock) => !matches(clock));
   }

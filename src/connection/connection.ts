@@ -42,10 +42,9 @@ export class Connection<Handle = unknown> extends Observable<Uint8Array> {
 
   /** For a transport of your own. The built-in sources, such as `connect`, make their connections themselves. */
   constructor(transport: Transport<Handle>, options: ConnectionOptions = {}) {
+    super(readRaw);
     checkFunction('transport.start', transport?.start);
-    const endpoint = new Endpoint(transport, settingsOf(options));
-    super((subscriber) => stand(endpoint, available(endpoint.settings.readSize), subscriber));
-    this.endpoint = endpoint;
+    this.endpoint = new Endpoint(transport, settingsOf(options));
     this.handle = transport.handle as Handle;
     this.localAddress = transport.localAddress;
     this.remoteAddress = transport.remoteAddress;
@@ -71,7 +70,7 @@ export class Connection<Handle = unknown> extends Observable<Uint8Array> {
     return this.endpoint.writes.buffered;
   }
 
-  /** Settles when both directions are over, with the failure if there was one. */
+  /** Settles when both directions are over, with the failure if there was one. The peer's end alone is not enough. */
   get closed(): Single<void> {
     return new TaskSingle((resolve, reject) => this.endpoint.whenOver(resolve, reject));
   }
@@ -86,6 +85,9 @@ export class Connection<Handle = unknown> extends Observable<Uint8Array> {
    * keeps its place and discards its reply. A reply that cannot be framed fails the whole connection.
    */
   request<T>(data: Chunk, codec: ReadCodec<T>): Single<T> {
+    if (typeof data !== 'string' && 'encode' in Object(data)) {
+      throw new TypeError('request() takes the bytes to send; encode a value with request(codec.encode(value), codec)');
+    }
     return queueRequest(this.endpoint, typeof data === 'string' ? data : toBytes(data), checkCodec(codec, 'decoder'));
   }
 
@@ -113,7 +115,8 @@ export class Connection<Handle = unknown> extends Observable<Uint8Array> {
   write<T>(codec: WriteCodec<T>, value: NoInfer<T>): boolean;
   write<T>(first: Chunk | WriteCodec<T>, value?: T): boolean {
     const { writes } = this.endpoint;
-    const encodes = typeof first !== 'string' && (value !== undefined || 'encode' in Object(first));
+    const isData = typeof first === 'string' || first instanceof Uint8Array;
+    const encodes = value !== undefined || (!isData && 'encode' in Object(first));
     writes.push(encodes ? checkCodec(first as WriteCodec<T>, 'encode').encode(value as T) : (first as Chunk));
     return !writes.full;
   }
@@ -189,6 +192,11 @@ export class Connection<Handle = unknown> extends Observable<Uint8Array> {
       failWaiting: (error) => endpoint.reads.failWaiting(error),
     };
   }
+}
+
+function readRaw(this: Observable<Uint8Array>, subscriber: Subscriber<Uint8Array>): void {
+  const { endpoint } = this as Connection;
+  stand(endpoint, available(endpoint.settings.readSize), subscriber);
 }
 
 function stand<T>({ reads }: Endpoint, codec: ReadCodec<T>, subscriber: Subscriber<T>): void {

@@ -115,7 +115,7 @@ export class Endpoint implements TransportSink, ReadQueueOwner, WriteQueueOwner,
 
   expects(activity: Activity): boolean {
     if (activity === 'write') return !this.#writeEnded;
-    const unsent = this.writes.buffered > 0;
+    const unsent = !this.writes.empty;
     if (activity === 'progress') return unsent;
     const listening = !this.#paused && !this.reads.stalled;
     return activity === 'read' ? listening && !this.#readEnded : listening || unsent;

@@ -33,6 +33,9 @@ export interface ConnectionOptions extends Timeouts {
 
 export type Settings = Readonly<Required<ConnectionOptions>>;
 
+/** What `settingsOf` has made, so that all connections of a source share one object. */
+const checked = /* @__PURE__ */ new WeakSet<ConnectionOptions>();
+
 export const TIMEOUT_NAMES = ['timeout', 'readTimeout', 'writeTimeout'] as const;
 
 export function checkTimeouts(timeouts: Timeouts): void {
@@ -41,6 +44,7 @@ export function checkTimeouts(timeouts: Timeouts): void {
 
 /** Checks the options and fills in the defaults. Sources call it at once, long before there is a connection. */
 export function settingsOf(options: ConnectionOptions): Settings {
+  if (checked.has(options)) return options as Settings;
   checkTimeouts(options);
   const settings: Settings = {
     highWaterMark: checkLimit('highWaterMark', options.highWaterMark ?? 65_536),
@@ -58,5 +62,6 @@ export function settingsOf(options: ConnectionOptions): Settings {
   if (settings.lowWaterMark > settings.highWaterMark) {
     throw new RangeError(`lowWaterMark (${settings.lowWaterMark}) is above highWaterMark (${settings.highWaterMark})`);
   }
+  checked.add(settings);
   return settings;
 }

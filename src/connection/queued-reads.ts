@@ -28,10 +28,11 @@ export function queueRead<T>(
   codec: ReadCodec<T>,
   first: boolean,
 ): Single<T> {
-  return new TaskSingle((resolve, reject) => {
+  return new TaskSingle((resolve, reject, subscription) => {
     const read = new WaitingRead(kind, codec, resolve, reject);
-    if (enqueue(endpoint, read, first)) endpoint.reads.drain();
-    return () => endpoint.reads.cancel(read);
+    if (!enqueue(endpoint, read, first)) return;
+    subscription?.add(() => endpoint.reads.cancel(read));
+    endpoint.reads.drain();
   });
 }
 

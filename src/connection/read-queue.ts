@@ -17,9 +17,16 @@ export interface ReadQueueOwner {
   destroy(error: unknown): void;
 }
 
-interface StandingReader {
-  readonly driver: Driver<unknown>;
-  readonly subscriber: Subscriber<unknown>;
+class StandingReader {
+  constructor(
+    readonly queue: ReadQueue,
+    readonly driver: Driver<unknown>,
+    readonly subscriber: Subscriber<unknown>,
+  ) {}
+
+  unsubscribe(): void {
+    this.queue.leave(this);
+  }
 }
 
 function ignore(): void {}
@@ -27,7 +34,7 @@ function ignore(): void {}
 /** Hands buffered input to the queued reads, in order, and what they do not claim to the standing reader. */
 export class ReadQueue {
   readonly buffer = new EditableBuffer();
-  readonly valve = new Valve(() => this.drain());
+  readonly valve = new Valve(this.drain.bind(this));
   readonly waiting = new WaitingList();
   /** A reader is waiting for bytes that have not arrived. */
   hungry = false;
@@ -68,14 +75,15 @@ export class ReadQueue {
         subscriber.error(new WireError('EBUSY', message));
         return;
       }
-      const standing = { driver: new Driver(codec, true), subscriber };
-      this.#standing = standing;
-      subscriber.add(() => {
-        if (this.#standing !== standing) return;
-        this.#standing = undefined;
-        this.drain();
-      });
+      this.#standing = new StandingReader(this, new Driver(codec, true), subscriber);
+      subscriber.add(this.#standing);
     });
+  }
+
+  leave(standing: StandingReader): void {
+    if (this.#standing !== standing) return;
+    this.#standing = undefined;
+    this.drain();
   }
 
   /** A request that was sent keeps its place, so that its reply goes to nobody else. */

@@ -1,50 +1,67 @@
 import { NO_BYTES } from '../core/bytes.js';
+import { encodeUtf8 } from '../core/platform.js';
 
 const MIN_BYTES = 512;
 
-/** Gathers small writes into one run of bytes, so that a burst costs one system call. */
+/**
+ * Gathers small writes into one run of bytes, so that a burst costs one system call. Strings are joined and encoded
+ * together, which is several times cheaper than one by one; until then only bounds on their size are known.
+ */
 export class Slab {
-  size = 0;
   #bytes = NO_BYTES;
+  #size = 0;
+  /** What follows the bytes. */
+  #text = '';
   /** The size of the last run, as a guess at the next. */
   #expected = 0;
 
-  add(bytes: Uint8Array): void {
-    this.#reserve(bytes.length);
-    this.#bytes.set(bytes, this.size);
-    this.size += bytes.length;
+  get atLeast(): number {
+    return this.#size + this.#text.length;
   }
 
-  /** Adds nothing and returns false unless `text` is ASCII. For short strings this beats any native encoder. */
-  addAscii(text: string): boolean {
-    this.#reserve(text.length);
-    const bytes = this.#bytes;
-    const size = this.size;
-    let seen = 0;
-    for (let index = 0; index < text.length; index++) {
-      const code = text.charCodeAt(index);
-      seen |= code;
-      bytes[size + index] = code;
-    }
-    if (seen >= 0x80) return false;
-    this.size += text.length;
-    return true;
+  get atMost(): number {
+    return this.#size + 3 * this.#text.length;
+  }
+
+  get size(): number {
+    if (this.#text.length > 0) this.#append(this.#takeText());
+    return this.#size;
+  }
+
+  add(bytes: Uint8Array): void {
+    if (this.#text.length > 0) this.#append(this.#takeText());
+    this.#append(bytes);
+  }
+
+  addText(text: string): void {
+    this.#text += text;
   }
 
   /** Gives the run away for good, as the transport may keep it. A short one must not pin a large slab. */
   take(): Uint8Array {
-    const sparse = this.size * 4 < this.#bytes.length;
-    const run = sparse ? this.#bytes.slice(0, this.size) : this.#bytes.subarray(0, this.size);
-    this.#expected = this.size;
+    if (this.#size === 0) return this.#takeText();
+    const { size } = this;
+    const run = size * 4 < this.#bytes.length ? this.#bytes.slice(0, size) : this.#bytes.subarray(0, size);
+    this.#expected = size;
     this.#bytes = NO_BYTES;
-    this.size = 0;
+    this.#size = 0;
     return run;
   }
 
-  #reserve(count: number): void {
-    if (this.size + count <= this.#bytes.length) return;
-    const grown = new Uint8Array(Math.max(2 * (this.size + count), this.#expected, MIN_BYTES));
-    grown.set(this.#bytes);
-    this.#bytes = grown;
+  #takeText(): Uint8Array {
+    const text = this.#text;
+    this.#text = '';
+    return encodeUtf8(text);
+  }
+
+  #append(bytes: Uint8Array): void {
+    const size = this.#size + bytes.length;
+    if (size > this.#bytes.length) {
+      const grown = new Uint8Array(size <= this.#expected ? this.#expected : Math.max(2 * size, MIN_BYTES));
+      grown.set(this.#bytes);
+      this.#bytes = grown;
+    }
+    this.#bytes.set(bytes, this.#size);
+    this.#size = size;
   }
 }

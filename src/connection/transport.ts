@@ -1,7 +1,10 @@
 /** One end of a connection: a host and port, or the path of a Unix socket. */
 export interface Address {
+  /** A name or an IP address. */
   readonly host?: string;
+  /** The TCP port. */
   readonly port?: number;
+  /** The path of a Unix socket, in place of the other two. */
   readonly path?: string;
 }
 
@@ -21,12 +24,15 @@ export interface TransportSink {
 export interface Transport<Handle = unknown> {
   /** The socket, port or process underneath. */
   readonly handle?: Handle;
+  /** Our end, if the transport has addresses. */
   readonly localAddress?: Address;
+  /** The peer's end, likewise. */
   readonly remoteAddress?: Address;
   /** Called once, before anything else: start reading into `sink`. */
   start(sink: TransportSink): void;
   /** Stop reading. A transport that cannot does nothing here, and `maxReadBuffer` then bounds its input. */
   pause(): void;
+  /** Read on after `pause`. */
   resume(): void;
   /**
    * Sends bytes, and calls `done` once they are taken, in the order of the writes. The next write normally waits for

@@ -1,7 +1,7 @@
 // Invariant: bytes reach the transport in the order they were pushed: first `items`, then the slab. A lone write goes
 // out at once; what is pushed while one is in flight is gathered, and goes out when that one is done.
 
-import { type Chunk, toBytes } from '../core/bytes.js';
+import { type Chunk, checkWellFormed, toBytes } from '../core/bytes.js';
 import { Queue } from '../core/queue.js';
 import { WireError } from '../core/wire-error.js';
 import type { Settings } from './options.js';
@@ -20,11 +20,9 @@ export interface WriteQueueOwner {
 /** Larger writes are cut, so that a slow peer still shows progress. */
 const MAX_WRITE = 65_536;
 const MAX_GATHERED_BYTES = 8192;
-const MAX_GATHERED_TEXT = 128;
+const MAX_GATHERED_TEXT = 2048;
 
 export class WriteQueue {
-  /** Bytes that the transport has not yet taken, those in flight included. */
-  buffered = 0;
   written = 0;
   /** Why nothing more can be written, once that is so. */
   refusal: (() => WireError) | undefined;
@@ -35,6 +33,8 @@ export class WriteQueue {
   readonly #items = new Queue<Uint8Array | (() => void)>();
   #sentOfFirst = 0;
   readonly #slab = new Slab();
+  /** The bytes in `items` and in flight. */
+  #sealed = 0;
   #inFlight = 0;
   /** The transport took the last write at once. */
   #accepting = false;
@@ -49,8 +49,17 @@ export class WriteQueue {
     this.#settings = settings;
   }
 
+  /** Bytes that the transport has not yet taken, those in flight included. */
+  get buffered(): number {
+    return this.#sealed + this.#slab.size;
+  }
+
+  get empty(): boolean {
+    return this.#sealed === 0 && this.#slab.atLeast === 0;
+  }
+
   get full(): boolean {
-    return this.buffered > this.#settings.highWaterMark;
+    return this.#exceeds(this.#settings.highWaterMark);
   }
 
   /** Full because the peer is slow, and not merely because of a burst that the transport is keeping up with. */
@@ -61,19 +70,22 @@ export class WriteQueue {
   /** Queues all of `data`, or throws and queues nothing. */
   push(data: Chunk): void {
     if (this.refusal) throw this.refusal();
-    const wasEmpty = this.buffered === 0;
+    const wasEmpty = this.empty;
     const gathering = this.#inFlight > 0;
-    if (gathering && typeof data === 'string' && this.#isShort(data) && this.#slab.addAscii(data)) {
-      this.buffered += data.length;
+    const { maxWriteBuffer } = this.#settings;
+    const slab = this.#slab;
+    const isShortText = typeof data === 'string' && data.length <= MAX_GATHERED_TEXT;
+    if (gathering && isShortText && !this.#exceeds(maxWriteBuffer - 3 * data.length)) {
+      slab.addText(checkWellFormed(data));
     } else {
       const bytes = toBytes(data);
-      if (bytes.length === 0) return;
-      if (this.buffered + bytes.length > this.#settings.maxWriteBuffer) throw this.#overflow(bytes.length);
-      this.buffered += bytes.length;
-      if (gathering && bytes.length <= MAX_GATHERED_BYTES) this.#slab.add(bytes);
+      const size = bytes.length;
+      if (size === 0) return;
+      if (this.#exceeds(maxWriteBuffer - size)) throw this.#overflow(size);
+      if (gathering && size <= MAX_GATHERED_BYTES) slab.add(bytes);
       else this.#append(bytes);
     }
-    if (this.#slab.size >= MAX_WRITE - MAX_GATHERED_BYTES) this.#items.push(this.#slab.take());
+    if (slab.atLeast >= MAX_WRITE - MAX_GATHERED_BYTES) this.#seal();
     if (wasEmpty) this.#owner.afterWriting(false);
     if (!gathering || (this.#accepting && this.#items.length > 0)) this.#pump();
   }
@@ -107,7 +119,7 @@ export class WriteQueue {
   /** Waits until the queue is at its low mark, or `empty`. Returns what cancels the wait. */
   wait(empty: boolean, resolve: () => void, reject: (error: unknown) => void): (() => void) | undefined {
     if (this.#failure) return void reject(this.#failure.error);
-    if (this.buffered <= (empty ? 0 : this.#settings.lowWaterMark)) return void resolve();
+    if (!this.#exceeds(empty ? 0 : this.#settings.lowWaterMark)) return void resolve();
     if (empty) this.#untilEmpty ??= new Waiters();
     else this.#untilLow ??= new Waiters();
     return (empty ? this.#untilEmpty : this.#untilLow)?.add(resolve, reject);
@@ -118,7 +130,7 @@ export class WriteQueue {
     this.#failure ??= { error };
     this.#items.clear();
     this.#slab.take();
-    this.buffered = 0;
+    this.#sealed = 0;
   }
 
   /** The transport is gone with nothing unsent: a half-close or a switch that is still queued must not reach it. */
@@ -127,12 +139,15 @@ export class WriteQueue {
   }
 
   settleWaiters(): void {
-    if (this.buffered <= this.#settings.lowWaterMark) this.#untilLow?.settle(this.#failure);
-    if (this.buffered === 0) this.#untilEmpty?.settle(this.#failure);
+    if (!this.#exceeds(this.#settings.lowWaterMark)) this.#untilLow?.settle(this.#failure);
+    if (this.empty) this.#untilEmpty?.settle(this.#failure);
   }
 
-  #isShort(text: string): boolean {
-    return text.length <= MAX_GATHERED_TEXT && this.buffered + text.length <= this.#settings.maxWriteBuffer;
+  /** Whether more than `limit` bytes are buffered. It measures gathered text only where its bounds cannot tell. */
+  #exceeds(limit: number): boolean {
+    const room = limit - this.#sealed;
+    const slab = this.#slab;
+    return slab.atMost > room && (slab.atLeast > room || slab.size > room);
   }
 
   #overflow(size: number): WireError {
@@ -142,8 +157,16 @@ export class WriteQueue {
   }
 
   #append(item: Uint8Array | (() => void)): void {
-    if (this.#slab.size > 0) this.#items.push(this.#slab.take());
+    this.#seal();
     this.#items.push(item);
+    if (typeof item !== 'function') this.#sealed += item.length;
+  }
+
+  #seal(): void {
+    if (this.#slab.atLeast === 0) return;
+    const run = this.#slab.take();
+    this.#items.push(run);
+    this.#sealed += run.length;
   }
 
   #pump(): void {
@@ -161,7 +184,7 @@ export class WriteQueue {
 
   #step(): boolean {
     const idle = this.#inFlight === 0;
-    if (idle && this.#items.length === 0 && this.#slab.size > 0) this.#items.push(this.#slab.take());
+    if (idle && this.#items.length === 0) this.#seal();
     const item = this.#items.first;
     if (item === undefined || !(idle || (this.#accepting && typeof item !== 'function'))) return false;
     if (typeof item === 'function') {
@@ -186,7 +209,7 @@ export class WriteQueue {
       return;
     }
     this.#inFlight--;
-    this.buffered -= size;
+    this.#sealed -= size;
     this.written += size;
     this.#owner.afterWriting(true);
     this.#pump();

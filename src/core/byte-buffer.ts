@@ -5,6 +5,8 @@ import { NO_BYTES } from './bytes.js';
 import { InputWindow } from './input-window.js';
 
 const MIN_BORROW = 128;
+/** Untouched memory costs next to nothing, and each move of a huge frame touches new memory. */
+const GROWTH = 4;
 const MIN_SPILL = 2048;
 /** A busy stream works up to this, because making an ArrayBuffer costs as much as filling it. */
 const AMPLE_SPILL = 65_536;
@@ -13,7 +15,7 @@ const MAX_QUEUED_CHUNKS = 4096;
 
 /**
  * The bytes that have arrived and are not yet read. The window is normally a chunk itself; only a frame that straddles
- * a cut is copied, to a spill area that grows by doubling.
+ * a cut is copied, to a spill area that grows geometrically.
  */
 export class ByteBuffer extends InputWindow {
   /** Set when the last chunk has been pushed. */
@@ -21,7 +23,7 @@ export class ByteBuffer extends InputWindow {
   /** Changes when the unread bytes are replaced, which voids what a decoder remembers about them. */
   generation = 0;
   /** Kept short by `compact`, so `shift` is cheap. */
-  readonly #chunks: Uint8Array[] = [];
+  #chunks: Uint8Array[] = [];
   #queued = 0;
   #borrowed = 0;
   #spill = NO_BYTES;
@@ -90,7 +92,7 @@ export class ByteBuffer extends InputWindow {
   #moveToSpill(room: number): void {
     const size = this.length + room;
     if (this.#spillUsed + size > this.#spill.length) {
-      this.#spill = new Uint8Array(Math.max(2 * size, Math.min(2 * this.#spill.length + MIN_SPILL, AMPLE_SPILL)));
+      this.#spill = new Uint8Array(Math.max(GROWTH * size, Math.min(2 * this.#spill.length + MIN_SPILL, AMPLE_SPILL)));
       this.#spillUsed = 0;
     }
     this.#spill.set(this.view(0, this.length), this.#spillUsed);
@@ -100,6 +102,7 @@ export class ByteBuffer extends InputWindow {
   /** An idle stream must not pin its last chunk. */
   #letGo(): void {
     this.show(NO_BYTES, 0, 0);
+    this.#chunks = [];
     if (this.#spill.length > MAX_IDLE_SPILL) this.#spill = NO_BYTES;
   }
 }

@@ -11,7 +11,7 @@ const LONE_SURROGATE = /\p{Surrogate}/u;
 
 /** The index of the first half character in `text`, or -1. */
 export function findLoneSurrogate(text: string): number {
-  return (text as { isWellFormed?(): boolean }).isWellFormed?.() ? -1 : text.search(LONE_SURROGATE);
+  return text.search(LONE_SURROGATE);
 }
 
 export function loneSurrogateError(): WireError {
@@ -20,8 +20,8 @@ export function loneSurrogateError(): WireError {
 
 /** Returns `text` if UTF-8 can carry it, and throws otherwise. */
 export function checkWellFormed(text: string): string {
-  if (findLoneSurrogate(text) >= 0) throw loneSurrogateError();
-  return text;
+  if ((text as { isWellFormed?(): boolean }).isWellFormed?.() ?? findLoneSurrogate(text) < 0) return text;
+  throw loneSurrogateError();
 }
 
 /** Views a chunk as bytes, without copying. The checks also hold for values from another realm. */

@@ -17,6 +17,7 @@ const BRAND = /* @__PURE__ */ Symbol.for('rxwire.WireError');
 
 /** The one error class of rxwire. System errors, and whatever your own code throws, pass through unchanged. */
 export class WireError extends Error {
+  /** What went wrong. Branch on this, not on the message. */
   readonly code: WireErrorCode;
   /** Where in the stream the offending frame starts. */
   declare readonly offset?: number;

@@ -1,8 +1,16 @@
+import type { Subscription } from 'rxjs';
 import { withValve } from '../flow/current-valve.js';
 import { Single } from './single.js';
 
-/** Starts an operation that calls `resolve` or `reject` once, and may return what cancels it. */
-export type Task<T> = (resolve: (value: T) => void, reject: (error: unknown) => void) => (() => void) | undefined;
+/**
+ * Starts an operation that calls `resolve` or `reject` once, and may return what cancels it. One that could be
+ * cancelled before it returns adds that to `subscription` instead. An `await` has none, as it cannot cancel.
+ */
+export type Task<T> = (
+  resolve: (value: T) => void,
+  reject: (error: unknown) => void,
+  subscription?: Subscription,
+) => (() => void) | undefined;
 
 /** A `Single` over a callback-style operation. Awaiting it makes no subscription, which halves the cost. */
 export class TaskSingle<T> extends Single<T> {
@@ -18,6 +26,7 @@ export class TaskSingle<T> extends Single<T> {
             subscriber.complete();
           }),
         (error) => subscriber.error(error),
+        subscriber,
       ),
     );
     this.#task = task;

@@ -17,6 +17,7 @@ export class IdleTimer {
   #dueAt = 0;
   #suspendedAt: number | undefined;
   #running: boolean;
+  #lastLook = false;
 
   constructor(ms: number, onIdle: () => void, scheduler: SchedulerLike = asyncScheduler) {
     this.#ms = ms;
@@ -51,17 +52,23 @@ export class IdleTimer {
     const now = this.#scheduler.now();
     this.#deadline = now + delay;
     this.#dueAt = now + step;
-    this.#action = this.#scheduler.schedule(() => this.#wake(lastLook), step);
+    this.#lastLook = lastLook;
+    this.#action = this.#scheduler.schedule(IdleTimer.#wakeUp, step, this);
   }
 
-  #wake(lastLook: boolean): void {
+  /** Static, to spare each of many idle connections a closure. */
+  static #wakeUp(timer?: IdleTimer): void {
+    if (timer) timer.#wake();
+  }
+
+  #wake(): void {
     this.#action?.unsubscribe();
     this.#action = undefined;
     if (!this.#running || this.#suspendedAt !== undefined) return;
     const left = this.#deadline - this.#dueAt;
     if (left !== 0) {
       this.#arm(left > 0 ? Math.min(left, this.#ms) : this.#ms);
-    } else if (!lastLook) {
+    } else if (!this.#lastLook) {
       // After a blocked event loop, timers run before I/O: input that came in time gets one turn to show itself.
       this.#arm(0, true);
     } else {

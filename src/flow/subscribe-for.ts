@@ -1,11 +1,11 @@
-import { Observable, type Observer, type Subscription } from 'rxjs';
+import { Observable, type Observer, type Unsubscribable } from 'rxjs';
 
 /**
  * Subscribes `observer` to `source` for as long as `owner` lives. Unlike `owner.add(source.subscribe(…))`, it links the
  * two first, so that a synchronous source stops as soon as the owner is unsubscribed.
  */
 export function subscribeFor<T>(
-  owner: Pick<Subscription, 'add'>,
+  owner: { add(inner: Unsubscribable): void },
   source: Observable<T>,
   observer: Partial<Observer<T>>,
 ): void {

@@ -1,7 +1,7 @@
 // What `session` and `serve` share. Not built on mergeMap: that keeps its inner subscriptions in an array, so that n
 // departures cost n squared.
 
-import { from, Observable, type ObservableInput, type ObservedValueOf, type Observer, Subscription } from 'rxjs';
+import { from, Observable, type ObservableInput, type ObservedValueOf, type Observer, type Unsubscribable } from 'rxjs';
 import { type Connection, checkConnection } from '../connection/connection.js';
 import { withValve } from '../flow/current-valve.js';
 import { openListener } from '../flow/open-signal.js';
@@ -14,7 +14,9 @@ class Session<C extends Connection, T> implements Observer<T> {
   readonly connection: C;
   readonly #output: Observer<T>;
   readonly #onEnd: (session: Session<C, T>, failure: Failure) => void;
-  readonly #project = new Subscription();
+  /** The subscription to the project. */
+  #work: Unsubscribable | undefined;
+  #stopped = false;
   #stopWaiting: (() => void) | undefined;
 
   constructor(connection: C, output: Observer<T>, onEnd: (session: Session<C, T>, failure: Failure) => void) {
@@ -25,10 +27,15 @@ class Session<C extends Connection, T> implements Observer<T> {
 
   start(project: (connection: C) => ObservableInput<T>): void {
     try {
-      withValve(undefined, () => subscribeFor(this.#project, from(project(this.connection)), this));
+      withValve(undefined, () => subscribeFor(this, from(project(this.connection)), this));
     } catch (error) {
       this.error(error);
     }
+  }
+
+  add(work: Unsubscribable): void {
+    this.#work = work;
+    if (this.#stopped) work.unsubscribe();
   }
 
   next(value: T): void {
@@ -46,7 +53,8 @@ class Session<C extends Connection, T> implements Observer<T> {
   /** The project goes first: a close completes its reader, which a failed project must not take for success. */
   stop(): void {
     this.#stopWaiting?.();
-    this.#project.unsubscribe();
+    this.#stopped = true;
+    this.#work?.unsubscribe();
     this.connection.close();
   }
 

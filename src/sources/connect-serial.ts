@@ -28,9 +28,13 @@ export interface ConnectSerialOptions extends SerialLineOptions, ConnectionOptio
 
 /** What rxwire needs of a Web Serial `SerialPort`. */
 export interface SerialPortLike {
+  /** The input, or `null` while the port is closed or lost. */
   readonly readable: ReadableLike | null;
+  /** The output, likewise. */
   readonly writable: WritableLike | null;
+  /** Opens the port. */
   open(options: SerialLineOptions): Promise<void>;
+  /** Closes the port, once both streams are unlocked. */
   close(): Promise<void>;
 }
 

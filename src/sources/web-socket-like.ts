@@ -13,20 +13,28 @@ export interface WebSocketEventLike {
 
 /** What rxwire needs of a WebSocket. The browser's has it, and so has that of the `ws` package. */
 export interface WebSocketLike {
+  /** Set to `'arraybuffer'` before the first message. */
   binaryType: string;
+  /** Bytes that are sent and not yet on the wire; writes are paced by it. */
   readonly bufferedAmount: number;
   /** The sub-protocol that the server chose, or `''`. */
   readonly protocol: string;
+  /** From 0 (connecting) to 3 (closed). */
   readonly readyState: number;
+  /** Sends one text or binary message. */
   send(data: string | UnsharedBytes): void;
+  /** Starts the closing handshake. */
   close(code?: number, reason?: string): void;
+  /** Listens for an event. */
   addEventListener(type: 'open' | 'message' | 'error' | 'close', listener: (event: WebSocketEventLike) => void): void;
+  /** Stops listening. */
   removeEventListener(
     type: 'open' | 'message' | 'error' | 'close',
     listener: (event: WebSocketEventLike) => void,
   ): void;
   /** Used where it exists, as in `ws`, to stop a peer that is too fast. */
   pause?(): void;
+  /** Undoes `pause`. */
   resume?(): void;
   /** Used where it exists, as in `ws`, to abort without a closing handshake. */
   terminate?(): void;

@@ -1,4 +1,4 @@
-import { concat, map, NEVER, share, switchMap, take, tap } from 'rxjs';
+import { concat, map, NEVER, Subject, share, switchMap, take, takeUntil, tap } from 'rxjs';
 import { chunk, idleTimeout, jsonLine, line, lines, mapCodec, netstring, netstrings, pauseWhile, text } from 'rxwire';
 import { describe, expect, it } from 'vitest';
 import { bytes, latin1 } from '../support/bytes.js';
@@ -49,6 +49,18 @@ describe('queued reads', () => {
     observe(c.read(chunk(3)));
     peer.send('\nefgh\n');
     expect(standing.values).toEqual(['d', 'efgh']);
+  });
+
+  it('consume nothing when cancelled before their own subscribe has returned', () => {
+    const { c, peer } = fakeConnection({ highWaterMark: 1 });
+    const cancel = new Subject();
+    peer.send('a');
+    peer.resume = () => {
+      peer.resume = () => {};
+      cancel.next();
+      peer.send('\n');
+    };
+    expect([observe(c.read(line()).pipe(takeUntil(cancel))).values, c.readBuffered]).toEqual([[], 2]);
   });
 
   it('may be for no bytes', () => {

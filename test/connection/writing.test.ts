@@ -39,6 +39,15 @@ describe('write', () => {
     expect([drained.end, c.writeBuffered]).toEqual(['complete', 2]);
   });
 
+  it('counts gathered text in bytes, against both the mark and the bound', () => {
+    const { c, peer } = stalledConnection({ highWaterMark: 40, maxWriteBuffer: 61 });
+    c.write('a');
+    expect(Array.from({ length: 20 }, () => c.write('€')).indexOf(false)).toBe(13);
+    expect([thrownBy(() => c.write('b')).code, c.writeBuffered]).toEqual(['ENOSPC', 61]);
+    peer.unstall();
+    expect(c.bytesWritten).toBe(61);
+  });
+
   it('throws, and sends nothing, when the codec or the bound refuses', () => {
     const { c, peer } = stalledConnection({ maxWriteBuffer: 4 });
     c.write('abc');

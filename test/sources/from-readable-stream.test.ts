@@ -2,6 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { lastValueFrom, repeat, retry, take, toArray } from 'rxjs';
 import { describe, expect, it, vi } from 'vitest';
 import { Holds } from '../../src/flow/holds.js';
+import { valvesOf } from '../../src/flow/named-source.js';
 import { fromReadableStream } from '../../src/sources/from-readable-stream.js';
 
 /** Counts from 1 to `last`, making each number only when it is read. */
@@ -48,7 +49,7 @@ describe('fromReadableStream', () => {
     const source = fromReadableStream(readable);
     const seen: string[] = [];
     source.subscribe((chunk) => seen.push(chunk));
-    const holds = new Holds(source);
+    const holds = new Holds(valvesOf(source));
     holds.take();
     await writable.getWriter().write('a');
     await nextTurn();

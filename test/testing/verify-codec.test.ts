@@ -107,7 +107,7 @@ Byte 2 is the first that differs (expected 5 bytes, got 2):
   });
 
   it('catches a decoder that consumes before it has a frame, in the shortest case', () => {
-    expect(faultOf(hoarder(NEED_MORE))).toMatch(/case 2 when it is cut at byte 1\n.*then answered NEED_MORE/s);
+    expect(faultOf(hoarder(NEED_MORE))).toMatch(/case 2 when it is cut at byte 1\n.*gave NEED_MORE but consumed/s);
   });
 
   it.each([
@@ -120,8 +120,8 @@ Byte 2 is the first that differs (expected 5 bytes, got 2):
 
   it.each([
     ['waits for ever', () => NEED_MORE, 'EPIPE'],
-    ['skips nothing', () => SKIP, 'answered SKIP but consumed nothing'],
-    ['gives a frame for nothing', () => 'abc', 'would repeat for ever'],
+    ['skips nothing', () => SKIP, 'gave SKIP but consumed no bytes'],
+    ['gives a frame for nothing', () => 'abc', 'gave a frame of no bytes'],
   ])('catches a decoder that never progresses, as it %s', (_, decode, part) => {
     expect(faultOf(stateless(decode))).toMatch(new RegExp(`case 2 in one chunk.*${part}`, 's'));
   });

@@ -40,8 +40,10 @@ export function listen(options: ListenOptions): Observable<Connection<Socket>> {
     const accept: Accept = tls
       ? secureAcceptor(subscriber, tls, onHandshakeError)
       : (connection) => emitOwned(subscriber, connection);
+    /** The same for all connections, unless the server listens on every interface. */
+    let localAddress: Address | undefined;
     const server = createServer({ allowHalfOpen: true }, (socket) =>
-      accept(new Connection(socketTransport(socket, options), settings)),
+      accept(new Connection(socketTransport(socket, options, localAddress), settings)),
     );
     server.maxConnections = maxConnections;
     server.on('error', (error) => subscriber.error(error));
@@ -49,8 +51,10 @@ export function listen(options: ListenOptions): Observable<Connection<Socket>> {
       // Node 20 goes on to listen if it is closed while it looks the host up.
       if (subscriber.closed) return void server.close();
       const bound = server.address();
+      const address = typeof bound === 'string' ? { path: bound } : { host: bound?.address, port: bound?.port };
+      if (address.host !== '0.0.0.0' && address.host !== '::') localAddress = { ...address };
       try {
-        onListening?.(typeof bound === 'string' ? { path: bound } : { host: bound?.address, port: bound?.port });
+        onListening?.(address);
       } catch (error) {
         subscriber.error(error);
       }

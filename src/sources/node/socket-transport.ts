@@ -1,4 +1,5 @@
 import type { Socket } from 'node:net';
+import type { Address } from '../../connection/transport.js';
 import { checkDuration } from '../../core/arguments.js';
 import { StreamTransport } from './stream-transport.js';
 
@@ -18,6 +19,7 @@ export function checkSocketOptions({ keepAlive = false }: SocketOptions): void {
 export function socketTransport<S extends Socket>(
   socket: S,
   { noDelay = true, keepAlive = false, path }: SocketOptions & { path?: string },
+  localAddress?: Address,
 ): StreamTransport<S> {
   const transport = new StreamTransport(socket, socket, socket);
   if (path !== undefined) {
@@ -27,7 +29,7 @@ export function socketTransport<S extends Socket>(
   }
   socket.setNoDelay(noDelay);
   if (keepAlive) socket.setKeepAlive(true, keepAlive === true ? 0 : keepAlive);
-  transport.localAddress = { host: socket.localAddress, port: socket.localPort };
+  transport.localAddress = localAddress ?? { host: socket.localAddress, port: socket.localPort };
   transport.remoteAddress = { host: socket.remoteAddress, port: socket.remotePort };
   return transport;
 }

@@ -10,6 +10,7 @@ export class StreamTransport<Handle> implements Transport<Handle> {
   readonly handle: Handle;
   readonly #readable: Readable;
   readonly #writable: Writable;
+  #sink!: TransportSink;
 
   constructor(handle: Handle, readable: Readable, writable: Writable) {
     this.handle = handle;
@@ -22,20 +23,14 @@ export class StreamTransport<Handle> implements Transport<Handle> {
     const duplex = Object.is(readable, this.#writable);
     // Otherwise Node ends our side when the peer ends theirs, and the next write discards the whole queue.
     if (duplex) Object.assign(readable, { allowHalfOpen: true });
+    this.#sink = sink;
     // The listeners stay after the end: a late `error` event with none would crash the process.
-    const fail = (error: unknown): void => {
-      this.#salvage(sink);
-      sink.error(error);
-    };
-    const closed = (): void => {
-      if (!readable.readableEnded) fail(readable.errored ?? prematureClose());
-      else if (duplex) sink.close();
-    };
-    readable.on('error', fail).on('close', closed);
+    const fail = this.#fail.bind(this);
+    readable.on('error', fail).on('close', this.#closed.bind(this));
     if (!duplex) this.#writable.on('error', fail);
-    readable.on('end', () => sink.end()).on('data', (chunk) => deliver(chunk, readable, sink));
+    readable.on('end', sink.end.bind(sink)).on('data', this.#deliver.bind(this));
     if (readable.readableEnded) sink.end();
-    if (readable.destroyed) closed();
+    if (readable.destroyed) this.#closed();
     else readable.resume();
   }
 
@@ -69,24 +64,31 @@ export class StreamTransport<Handle> implements Transport<Handle> {
     else done();
   }
 
-  /** Hands over what Node has read ahead, which a failure would otherwise take with it. */
-  #salvage(sink: TransportSink): void {
-    const readable = this.#readable.removeAllListeners('data');
-    for (let chunk = readable.read(); chunk !== null; chunk = readable.read()) deliver(chunk, readable, sink);
+  #closed(): void {
+    const readable = this.#readable;
+    if (!readable.readableEnded) this.#fail(readable.errored ?? prematureClose());
+    else if (Object.is(readable, this.#writable)) this.#sink.close();
   }
-}
 
-function deliver(chunk: Uint8Array | string, from: Readable, sink: TransportSink): void {
-  let bytes: Uint8Array;
-  try {
-    // A stream that was given an encoding has turned its bytes into text.
-    const encoding = typeof chunk === 'string' && from.readableEncoding;
-    bytes = encoding ? Buffer.from(chunk, encoding) : toBytes(chunk);
-  } catch (error) {
-    sink.error(error);
-    return;
+  /** First hands over what Node has read ahead, which the failure would otherwise take with it. */
+  #fail(error: unknown): void {
+    const readable = this.#readable.removeAllListeners('data');
+    for (let chunk = readable.read(); chunk !== null; chunk = readable.read()) this.#deliver(chunk);
+    this.#sink.error(error);
   }
-  sink.data(bytes);
+
+  #deliver(chunk: Uint8Array | string): void {
+    let bytes: Uint8Array;
+    try {
+      // A stream that was given an encoding has turned its bytes into text.
+      const encoding = typeof chunk === 'string' && this.#readable.readableEncoding;
+      bytes = encoding ? Buffer.from(chunk, encoding) : toBytes(chunk);
+    } catch (error) {
+      this.#sink.error(error);
+      return;
+    }
+    this.#sink.data(bytes);
+  }
 }
 
 export function prematureClose(): WireError {

@@ -5,7 +5,9 @@ import { IdleTimer } from '../../../flow/idle-timer.js';
 
 /** How a child process ended: by itself with a `code`, or by a `signal`. The other is `null`. */
 export interface ExitStatus {
+  /** The exit code. */
   readonly code: number | null;
+  /** The name of the signal. */
   readonly signal: NodeJS.Signals | null;
 }
 
