@@ -56,10 +56,18 @@ function snapshotOf(entry) {
   return `${[...symbols.map((symbol) => print(symbol, 'export ')), ...unexported.map((symbol) => print(symbol, ''))].join('\n\n')}\n`;
 }
 
+/** The declaration bundler turns `export type` of a class into a plain export, which would then fail at run time. */
+async function checkValuesExist(entry) {
+  const loaded = await import(`../dist/${entry}.js`);
+  const values = exportsOf(entry).filter((symbol) => unalias(symbol).flags & ts.SymbolFlags.Value);
+  for (const { name } of values) if (!(name in loaded)) problems.push(`${name} is declared as a value but is none`);
+}
+
 mkdirSync('api', { recursive: true });
 for (const entry of entries) {
   const path = `api/${entry}.txt`;
   const snapshot = snapshotOf(entry);
+  await checkValuesExist(entry);
   if (process.argv.includes('--update')) writeFileSync(path, snapshot);
   if (existsSync(path) && readFileSync(path, 'utf8') === snapshot) continue;
   problems.push(`The public types differ from ${path}. If no program can break, run: npm run check:api -- --update`);

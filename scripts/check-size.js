@@ -58,7 +58,8 @@ async function checkLinesAlone() {
   console.log(`Importing only lines: ${code.length} bytes minified, ${size} gzipped (at most ${MAX_BYTES}).`);
   const problems = size > MAX_BYTES ? [`lines is ${size - MAX_BYTES} bytes over its limit`] : [];
   const sources = await sourcesOf(program);
-  if (!sources.includes('src/codecs/line-reader.ts')) problems.push('The bundle could not be traced to its source files');
+  if (!sources.includes('src/codecs/line-reader.ts'))
+    problems.push('The bundle could not be traced to its source files');
   const isAllowed = (file) => OTHER_ALLOWED.test(file) || LINE_PARTS.some((part) => file === `src/codecs/${part}.ts`);
   return [...problems, ...sources.filter((file) => !isAllowed(file)).map((file) => `lines pulls in ${file}`)];
 }
