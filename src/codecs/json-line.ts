@@ -1,5 +1,6 @@
 import { checkFunction } from '../core/arguments.js';
 import { type Codec, type Decoder, type Input, NEED_MORE, SKIP } from '../core/codec.js';
+import { decodeLatin1 } from '../core/platform.js';
 import { WireError } from '../core/wire-error.js';
 import { cannotEncode, consumedSince } from './frame.js';
 import { JsonScanner } from './json-scanner.js';
@@ -56,7 +57,7 @@ function recordDecoder<T>(settings: JsonSettings<T>, onInvalid?: (error: WireErr
   function refuse(input: Input, start: number, cause?: unknown, reason?: string): typeof SKIP {
     const bytes = consumedSince(input, start);
     const cutShort = reason === undefined && isCutShort(bytes);
-    const why = reason ?? (cutShort ? 'The input ended inside the record' : whyNotJson(bytes, cause));
+    const why = reason ?? (cutShort ? 'The input ended inside the record' : whyNoRecord(bytes, cause));
     const offset = input.offset - bytes.length;
     const error = new WireError(cutShort ? 'EPIPE' : 'EBADMSG', `${why}, on line ${lineNumber}`, {
       offset,
@@ -92,6 +93,14 @@ function recordDecoder<T>(settings: JsonSettings<T>, onInvalid?: (error: WireErr
       return refuse(input, start, error, `parse refused the record (${String(error)})`);
     }
   };
+}
+
+/** Names the two common kinds of file that are JSON but not NDJSON, as the parser's message would not. */
+function whyNoRecord(line: Uint8Array, cause: unknown): string {
+  const text = decodeLatin1(line, 0, line.length).trim();
+  if (text === '[' || text === '{') return 'The JSON spans several lines, which only jsonValues() reads';
+  if (/[}\]]\r[{[]/.test(text)) return 'The records end with CR alone, which only jsonValues() reads';
+  return whyNotJson(line, cause);
 }
 
 /** Whether a line has no newline and reads as the start of a longer text. */

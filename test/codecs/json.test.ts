@@ -75,6 +75,11 @@ describe('jsonLine', () => {
     expect(error.message).toContain('line 3');
   });
 
+  it.each(['[\n  {"a":1}\n]\n', '{"a":1}\r{"a":2}\r'])('points to jsonValues() for %j, which that reads', (file) => {
+    expect(decodeEveryWay(jsonLine(), file).error.message).toContain('jsonValues()');
+    expect(decodeEveryWay(jsonValue(), file).end).toBe('complete');
+  });
+
   it('reports each bad line to onInvalid once, and goes on', () => {
     const reported = [];
     const onInvalid = (error) => reported.push(error.offset);
