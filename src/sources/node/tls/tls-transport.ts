@@ -12,6 +12,9 @@ import { type RecordConsumer, RecordFeed } from './record-feed.js';
 
 type Done = (error?: unknown) => void;
 
+/** About twice what Node reads from one socket in a turn of the event loop, so that a relay keeps up. */
+const MAX_BURST = 4_194_304;
+
 export interface TlsOwner {
   secure(socket: TLSSocket): void;
   /** The write side is to end while the handshake is still going on. */
@@ -34,6 +37,7 @@ export class TlsTransport implements Transport, RecordConsumer {
   #secure = false;
   #pauseWanted = false;
   #gaveData = false;
+  #plainIsBusy = false;
   #onceSecure: (() => void) | undefined;
 
   constructor(plain: Transport, settings: TlsSettings, owner: TlsOwner) {
@@ -85,9 +89,11 @@ export class TlsTransport implements Transport, RecordConsumer {
     this.#feed.flow();
   }
 
-  write(bytes: Uint8Array, done: Done): void {
+  /** The engine never takes a write at once, but while the transport underneath does, the peer is not to blame. */
+  write(bytes: Uint8Array, done: Done): boolean {
     if (this.#secure) this.#socket?.write(bytes, (error) => this.#report(error, done));
     else this.#onceSecure = () => this.write(bytes, done);
+    return this.#secure && !this.#plainIsBusy && (this.#socket?.writableLength ?? 0) < MAX_BURST;
   }
 
   end(done: Done): void {
@@ -159,7 +165,13 @@ export class TlsTransport implements Transport, RecordConsumer {
   /** The engine's side of the transport underneath. Destroying it leaves that transport open. */
   #makeWire(): Duplex {
     const send = (bytes: Uint8Array, done: () => void): void => {
-      this.plain.write(bytes, (error) => this.#report(error, done));
+      let taken = false;
+      const atOnce = this.plain.write(bytes, (error) => {
+        taken = true;
+        this.#plainIsBusy = false;
+        this.#report(error, done);
+      });
+      if (!atOnce && !taken) this.#plainIsBusy = true;
     };
     return new Duplex({
       read() {},

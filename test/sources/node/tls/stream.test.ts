@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, connect as nodeConnect } from 'node:tls';
-import { of } from 'rxjs';
-import { chunk, line, lines, pauseWhile, serve } from 'rxwire';
+import { of, Subject } from 'rxjs';
+import { chunk, line, lines, pauseWhile, serve, writeTo } from 'rxwire';
 import { connect, startTls } from 'rxwire/node';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { observe } from '../../../support/observe.js';
@@ -31,6 +31,20 @@ describe.each(['TLSv1.2', 'TLSv1.3'])('under %s', (maxVersion) => {
     client.end();
     const received = Buffer.concat(await collect(server));
     expect(received.equals(Buffer.alloc(written, block))).toBe(true);
+  });
+
+  test('a burst to a peer that keeps up is no overflow, and a peer that stops reading is', async () => {
+    const { client, server } = await securePair();
+    const feed = new Subject();
+    let dropped = 0;
+    observe(feed.pipe(writeTo(client, { overflow: 'drop', onDrop: () => dropped++ })));
+    const reading = observe(server);
+    for (let count = 0; count < 300; count++) feed.next('x'.repeat(1000));
+    expect(dropped).toBe(0);
+    await until(() => server.bytesRead === 300_000);
+    reading.subscription.unsubscribe();
+    await until(() => feed.next(new Uint8Array(65_536)) ?? dropped > 0);
+    expect(client.writeBuffered).toBeLessThan(2 ** 20);
   });
 
   test('close() delivers all that is queued while the peer keeps sending', async () => {
