@@ -82,12 +82,15 @@ function stringifyStrictly(value: unknown): string {
     throw cannotEncode(`JSON cannot carry the value: ${error.message}`, error);
   }
   // A replacer is slow, and what it looks for leaves one of these traces.
-  if (text?.includes('null') || text?.includes('{}')) JSON.stringify(value, refuseLoss);
+  if (/null|\{\}|\{"0":/.test(text)) JSON.stringify(value, refuseLoss);
   return text;
 }
 
 function refuseLoss(_key: string, value: unknown): unknown {
   if (typeof value === 'number' && !Number.isFinite(value)) throw cannotEncode(`JSON cannot carry ${value}`);
-  if (value instanceof Map || value instanceof Set) throw cannotEncode('JSON cannot carry a Map or a Set');
+  const kind = typeof value === 'object' ? Object.prototype.toString.call(value).slice(8, -1) : 'Object';
+  if (kind !== 'Object' && kind !== 'Array' && (ArrayBuffer.isView(value) || JSON.stringify(value) === '{}')) {
+    throw cannotEncode(`JSON cannot carry the content of this ${kind}`);
+  }
   return value;
 }

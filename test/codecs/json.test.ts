@@ -131,7 +131,16 @@ describe.each([
 
   const cycle = [];
   cycle.push(cycle);
-  const unwritable = { undefined, function: () => {}, bigint: 1n, NaN: [Number.NaN], map: new Map([[1, 2]]), cycle };
+  const unwritable = {
+    undefined,
+    function: () => {},
+    bigint: 1n,
+    NaN: [Number.NaN],
+    map: new Map([[1, 2]]),
+    bytes: [Uint8Array.of(1)],
+    error: { a: new Error('lost') },
+    cycle,
+  };
   it.each(Object.keys(unwritable))('refuses to write %s', (name) => {
     expect(thrownBy(() => json().encode(unwritable[name])).code).toBe('EBADMSG');
   });
