@@ -1,6 +1,6 @@
 // What all formats share: the size limit, and how a frame or its error leaves the input.
 
-import { checkLimit } from '../core/arguments.js';
+import { checkLimit, checkObject } from '../core/arguments.js';
 import { type Chunk, toBytes } from '../core/bytes.js';
 import type { Input } from '../core/codec.js';
 import { encodeUtf8 } from '../core/platform.js';
@@ -20,7 +20,8 @@ export interface ViewOptions extends FrameOptions {
 
 const DEFAULT_MAX_BYTES = 16_777_216;
 
-export function maxBytesOf({ maxBytes = DEFAULT_MAX_BYTES }: FrameOptions): number {
+export function maxBytesOf(options: FrameOptions): number {
+  const { maxBytes = DEFAULT_MAX_BYTES } = checkObject(options);
   return checkLimit('maxBytes', maxBytes);
 }
 

@@ -1,3 +1,4 @@
+import { checkObject } from '../core/arguments.js';
 import type { Chunk } from '../core/bytes.js';
 import { type Codec, checkCodec, NEED_MORE, type ReadCodec, SKIP, type WriteCodec } from '../core/codec.js';
 import { badContent } from './frame.js';
@@ -8,7 +9,7 @@ export function text(codec: Codec<Uint8Array, Chunk>, options?: TextOptions): Co
 export function text(codec: ReadCodec<Uint8Array>, options?: TextOptions): ReadCodec<string>;
 export function text(codec: ReadCodec<Uint8Array>, options: TextOptions = {}): Codec<string> {
   checkCodec(codec, 'decoder');
-  const charset = charsetOf(options);
+  const charset = charsetOf(checkObject(options));
   return {
     maxBytes: codec.maxBytes,
     decoder() {

@@ -1,4 +1,4 @@
-import { describe } from '../core/arguments.js';
+import { checkObject, describe } from '../core/arguments.js';
 import { type Decoder, type Input, NEED_MORE, type ReadCodec, SKIP } from '../core/codec.js';
 import { encodeUtf8 } from '../core/platform.js';
 import { WireError } from '../core/wire-error.js';
@@ -20,7 +20,8 @@ const MARKS: readonly (readonly [string, readonly number[]])[] = [
 ];
 
 /** Runs of UTF-8, from text in the encoding that its byte-order mark shows, or else in the declared one. */
-export function transcoder({ encoding = 'utf-8', invalid }: TranscodeOptions): ReadCodec<Uint8Array> {
+export function transcoder(options: TranscodeOptions): ReadCodec<Uint8Array> {
+  const { encoding = 'utf-8', invalid } = checkObject(options);
   const declared = canonicalName(encoding);
   const strict = charsetOf({ invalid }) === 'utf-8';
   return {

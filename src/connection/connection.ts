@@ -13,7 +13,7 @@ import { available, peeking } from './raw-codecs.js';
 import type { ReadLink } from './read-link.js';
 import type { Address, Layer, Transport } from './transport.js';
 
-/** Options of {@link Connection.read} and {@link Connection.peek}. */
+/** Options of the `read`, `peek` and `stream` of a connection. */
 export interface ReadOptions {
   /** Go to the front of the queue. Of use only from a synchronous subscriber: after an `await` it has moved on. */
   first?: boolean;
@@ -75,6 +75,14 @@ export class Connection<Handle = unknown> extends Observable<Uint8Array> {
     return new TaskSingle((resolve, reject) => this.endpoint.whenOver(resolve, reject));
   }
 
+  /**
+   * Resolves when no more input will come: the peer has ended, or the connection is over, with or without a failure.
+   * Frames may still be buffered, so use it to stop timers and writers, not readers.
+   */
+  get ended(): Single<void> {
+    return new TaskSingle((resolve) => this.endpoint.whenInputEnded(resolve));
+  }
+
   /** Queues a read of one frame. Cancelled, it consumes nothing. */
   read<T>(codec: ReadCodec<T>, options?: ReadOptions): Single<T> {
     return queueRead(this.endpoint, 'read', checkCodec(codec, 'decoder'), options?.first ?? false);
@@ -103,8 +111,8 @@ export class Connection<Handle = unknown> extends Observable<Uint8Array> {
   }
 
   /** Queues a read of the next `size` bytes, emitted as they come. It is pausable, so they need not fit in memory. */
-  stream(size: number): Observable<Uint8Array> {
-    return queueStream(this.endpoint, checkInteger('size', size));
+  stream(size: number, options?: ReadOptions): Observable<Uint8Array> {
+    return queueStream(this.endpoint, checkInteger('size', size), options?.first ?? false);
   }
 
   /**
@@ -187,7 +195,8 @@ export class Connection<Handle = unknown> extends Observable<Uint8Array> {
     const { endpoint } = this;
     return {
       valve: endpoint.reads.valve,
-      frames: (codec) => new Observable((subscriber) => stand(endpoint, codec, subscriber)),
+      frames: <T>(codec: ReadCodec<T>) =>
+        Object.assign(new Observable<T>((subscriber) => stand(endpoint, codec, subscriber)), { valves: this.valves }),
       watchSilence: (ms, onIdle, scheduler) => endpoint.clocks.watch('read', ms, onIdle, scheduler),
       failWaiting: (error) => endpoint.reads.failWaiting(error),
     };

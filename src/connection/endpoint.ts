@@ -32,6 +32,7 @@ export class Endpoint implements TransportSink, ReadQueueOwner, WriteQueueOwner,
   #linger: Linger | undefined;
   #failure: Failure | undefined;
   #untilOver: Waiters | undefined;
+  #untilInputEnded: Waiters | undefined;
 
   constructor(transport: Transport, settings: Settings) {
     this.settings = settings;
@@ -68,6 +69,7 @@ export class Endpoint implements TransportSink, ReadQueueOwner, WriteQueueOwner,
     // What a close has discarded makes the buffered input incomplete, however the peer ends it.
     if (!this.#linger) this.reads.buffer.finished = true;
     this.reads.drain();
+    if (this.#readEnded) this.#untilInputEnded?.settle(undefined);
     if (this.#readEnded && this.#writeEnded) this.#finish();
   }
 
@@ -180,6 +182,12 @@ export class Endpoint implements TransportSink, ReadQueueOwner, WriteQueueOwner,
     return this.#untilOver.add(resolve, reject);
   }
 
+  whenInputEnded(resolve: () => void): (() => void) | undefined {
+    if (this.over || this.#readEnded) return void resolve();
+    this.#untilInputEnded ??= new Waiters();
+    return this.#untilInputEnded.add(resolve, resolve);
+  }
+
   #startClosing(reason: string, cancelled: WireError): void {
     const linger = new Linger(this.settings, (failure) => this.#finish(failure));
     this.#linger = linger;
@@ -219,6 +227,7 @@ export class Endpoint implements TransportSink, ReadQueueOwner, WriteQueueOwner,
     if (this.#transport !== this.#base) this.#base.destroy();
     this.reads.drain();
     this.writes.settleWaiters();
+    this.#untilInputEnded?.settle(undefined);
     this.#untilOver?.settle(failure);
   }
 }

@@ -1,5 +1,5 @@
 import { asyncScheduler, type SchedulerLike } from 'rxjs';
-import { checkDuration, checkLimit } from '../core/arguments.js';
+import { checkDuration, checkLimit, checkObject } from '../core/arguments.js';
 
 /** Fatal timeouts, in milliseconds: each fails the connection with `ETIMEDOUT`. `0` and `Infinity` mean none. */
 export interface Timeouts {
@@ -39,6 +39,7 @@ const checked = /* @__PURE__ */ new WeakSet<ConnectionOptions>();
 export const TIMEOUT_NAMES = ['timeout', 'readTimeout', 'writeTimeout'] as const;
 
 export function checkTimeouts(timeouts: Timeouts): void {
+  checkObject(timeouts);
   for (const name of TIMEOUT_NAMES) checkDuration(name, timeouts[name] ?? 0);
 }
 

@@ -52,7 +52,7 @@ export function queueRequest<T>(endpoint: Endpoint, data: Chunk, codec: ReadCode
   });
 }
 
-export function queueStream(endpoint: Endpoint, size: number): Observable<Uint8Array> {
+export function queueStream(endpoint: Endpoint, size: number, first: boolean): Observable<Uint8Array> {
   const { reads, settings } = endpoint;
   return pausableSource((outlet) => {
     let left = size;
@@ -70,7 +70,7 @@ export function queueStream(endpoint: Endpoint, size: number): Observable<Uint8A
     };
     if (size === 0) return outlet.complete();
     outlet.onChange = () => reads.drain();
-    if (!enqueue(endpoint, nextRead(), false)) return;
+    if (!enqueue(endpoint, nextRead(), first)) return;
     outlet.add(() => reads.cancel(read));
     reads.drain();
   });

@@ -31,6 +31,12 @@ class StandingReader {
 
 function ignore(): void {}
 
+function unansweredError(buffer: EditableBuffer): WireError {
+  return buffer.length > 0
+    ? truncationError(buffer)
+    : buffer.error('EPIPE', 'The input ended while a read was waiting');
+}
+
 /** Hands buffered input to the queued reads, in order, and what they do not claim to the standing reader. */
 export class ReadQueue {
   readonly buffer = new EditableBuffer();
@@ -215,7 +221,7 @@ export class ReadQueue {
   }
 
   #cutShort(read: WaitingRead): void {
-    const error = this.#failure ? this.#failure.error : truncationError(this.buffer);
+    const error = this.#failure ? this.#failure.error : unansweredError(this.buffer);
     if (this.#misplacesReplies(read)) this.buffer.takeAll();
     this.#driver = undefined;
     this.waiting.remove(read);

@@ -32,6 +32,12 @@ export function checkChoice<T>(name: string, value: T, choices: readonly T[]): T
   throw badArgument(name, `one of ${choices.map(describe).join(', ')}`, value, true);
 }
 
+/** Returns an options object, or throws: `lines(';')` must not quietly mean `lines()`. */
+export function checkObject<T>(options: T): T {
+  if (Object(options) === options) return options;
+  throw badArgument('options', 'an object', options);
+}
+
 /** Returns a function, or throws. */
 export function checkFunction<T>(name: string, value: T): T {
   if (typeof value === 'function') return value;

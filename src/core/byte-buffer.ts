@@ -71,20 +71,21 @@ export class ByteBuffer extends InputWindow {
   #enter(chunk: Uint8Array): void {
     this.show(chunk, this.#borrowed - this.length, chunk.length);
     this.#queued -= chunk.length - this.#borrowed;
-    this.#borrowed = 0;
-    this.#chunks.shift();
+    this.#dropFirstChunk();
   }
 
   #borrow(chunk: Uint8Array, most: number): void {
     const count = Math.min(most, chunk.length - this.#borrowed);
-    const atSpillEnd = this.bytes === this.#spill && this.end === this.#spillUsed;
-    if (!atSpillEnd || this.end + count > this.#spill.length) this.#moveToSpill(count);
+    if (this.bytes !== this.#spill || this.end + count > this.#spill.length) this.#moveToSpill(count);
     this.#spill.set(chunk.subarray(this.#borrowed, this.#borrowed + count), this.end);
     this.end += count;
     this.#spillUsed = this.end;
     this.#queued -= count;
     this.#borrowed += count;
-    if (this.#borrowed < chunk.length) return;
+    if (this.#borrowed === chunk.length) this.#dropFirstChunk();
+  }
+
+  #dropFirstChunk(): void {
     this.#borrowed = 0;
     this.#chunks.shift();
   }

@@ -21,7 +21,7 @@ export class Driver<T> {
 
   /** The next frame, or `NEED_MORE` when the buffer holds none. */
   next(buffer: ByteBuffer): T | typeof NEED_MORE {
-    const decoder = this.#resumeAt === undefined && this.#decoder !== undefined ? this.#decoder : this.#resume(buffer);
+    const decoder = (this.#resumeAt === undefined && this.#decoder) || this.#resume(buffer);
     for (;;) {
       buffer.realign();
       const start = buffer.start;
@@ -66,7 +66,7 @@ export class Driver<T> {
   }
 }
 
-/** The error for input that ends with bytes left over, or with a read still waiting. */
+/** The error for input that ends with bytes left over. */
 export function truncationError(buffer: ByteBuffer): WireError {
-  return buffer.error('EPIPE', `The input ended ${buffer.length > 0 ? 'inside a frame' : 'while a read was waiting'}`);
+  return buffer.error('EPIPE', 'The input ended inside a frame');
 }

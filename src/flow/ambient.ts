@@ -4,7 +4,7 @@ import type { Valve } from './valve.js';
 interface Ambient {
   current?: Valve;
   discovered?: Valve[];
-  onOpen?: () => void;
+  onOpen?: (open: boolean) => void;
 }
 
 /** On the global object, so that a source from the ESM copy feels a hold from the CJS copy. */

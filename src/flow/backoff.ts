@@ -1,4 +1,4 @@
-import { checkDuration, describe } from '../core/arguments.js';
+import { checkDuration, checkObject, describe } from '../core/arguments.js';
 import { LONGEST_DELAY } from './idle-timer.js';
 
 /** How long to wait between attempts. */
@@ -13,7 +13,7 @@ export interface BackoffOptions {
 
 /** Checks the options, and returns the delay before each attempt, counted from 1. */
 export function backoff(options: BackoffOptions): (attempt: number) => number {
-  const { minDelay = Math.min(250, options.maxDelay ?? 250), jitter = 0.25 } = options;
+  const { minDelay = Math.min(250, options.maxDelay ?? 250), jitter = 0.25 } = checkObject(options);
   const maxDelay = checkDuration('maxDelay', options.maxDelay ?? Math.max(30_000, checkDuration('minDelay', minDelay)));
   if (checkDuration('minDelay', minDelay) > maxDelay) {
     throw new RangeError(`minDelay (${minDelay}) is above maxDelay (${maxDelay})`);

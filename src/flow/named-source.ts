@@ -15,6 +15,6 @@ export function valvesOf(source: Observable<unknown> | undefined): Iterable<Valv
 export function checkSource(source: Observable<unknown> | undefined): Observable<unknown> | undefined {
   if (source === undefined || valvesOf(source)) return source;
   throw new TypeError(
-    `source must be a connection or a pausable source such as fromFile(), before any pipe(), not ${describe(source)}`,
+    `source must be a connection, the output of session(), or a pausable source such as fromFile(), not ${describe(source)}`,
   );
 }

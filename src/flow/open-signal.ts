@@ -2,8 +2,8 @@
 
 import { ambient } from './ambient.js';
 
-/** Runs `subscribe`; each session that is subscribed to meanwhile calls `onOpen` when it gets a connection. */
-export function listenForOpen(onOpen: () => void, subscribe: () => void): void {
+/** Runs `subscribe`; each session that is subscribed to meanwhile tells `onOpen` when its project starts and ends. */
+export function listenForOpen(onOpen: (open: boolean) => void, subscribe: () => void): void {
   const outer = ambient.onOpen;
   ambient.onOpen = onOpen;
   try {
@@ -13,6 +13,6 @@ export function listenForOpen(onOpen: () => void, subscribe: () => void): void {
   }
 }
 
-export function openListener(): (() => void) | undefined {
+export function openListener(): ((open: boolean) => void) | undefined {
   return ambient.onOpen;
 }

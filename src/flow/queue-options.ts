@@ -1,5 +1,5 @@
 import type { Observable } from 'rxjs';
-import { checkLimit } from '../core/arguments.js';
+import { checkLimit, checkObject } from '../core/arguments.js';
 import { WireError } from '../core/wire-error.js';
 import { checkSource } from './named-source.js';
 
@@ -9,17 +9,17 @@ export interface QueueOptions {
   highWaterMark?: number;
   /** More waiting values than this are `ENOSPC`: the source could not be held. Default 100,000. */
   maxQueue?: number;
-  /** The connection or pausable source to hold, where an asynchronous operator stands between it and here. */
+  /** The connection, session or pausable source to hold, where an asynchronous operator stands between it and here. */
   source?: Observable<unknown>;
 }
 
 export const DEFAULT_MAX_QUEUE = 100_000;
 
 export function queueSettings(options: QueueOptions): QueueOptions & { highWaterMark: number; maxQueue: number } {
-  const highWaterMark = checkLimit('highWaterMark', options.highWaterMark ?? 0);
+  const highWaterMark = checkLimit('highWaterMark', checkObject(options).highWaterMark ?? 0);
   const maxQueue = checkLimit(
     'maxQueue',
-    options.maxQueue ?? Math.max(DEFAULT_MAX_QUEUE, highWaterMark),
+    options.maxQueue ?? Math.max(DEFAULT_MAX_QUEUE, 2 * highWaterMark),
     highWaterMark,
   );
   return { highWaterMark, maxQueue, source: checkSource(options.source) };
@@ -28,7 +28,7 @@ export function queueSettings(options: QueueOptions): QueueOptions & { highWater
 export function queueOverflow(consumer: string, maxQueue: number): WireError {
   return new WireError(
     'ENOSPC',
-    `${consumer} has more than ${maxQueue} values waiting (maxQueue), and no pausable source in reach; ` +
-      'after an asynchronous operator, pass the connection or byte source as { source }',
+    `${consumer} has more than ${maxQueue} values waiting (maxQueue), as its source could not be held in time; ` +
+      'after an asynchronous operator, pass the connection or byte source as { source }, and let maxQueue cover a burst',
   );
 }

@@ -40,12 +40,18 @@ function run<T>(source: Observable<Chunk>, codec: ReadCodec<T>, subscriber: Subs
   let draining = false;
 
   function drain(): void {
+    // A hold can outlast the last frame. It then still stands for what fed this stream, such as an outer source.
+    if (subscriber.closed) upstream.release(isOpen);
     if (draining || subscriber.closed) return;
     draining = true;
     const outer = swapValve(valve);
     let starved = false;
     try {
-      starved = emitFrames(driver, buffer, valve, subscriber);
+      while (!starved && !valve.held && !subscriber.closed) {
+        const frame = driver.next(buffer);
+        if (frame === NEED_MORE) starved = true;
+        else subscriber.next(frame);
+      }
       buffer.compact();
     } catch (error) {
       subscriber.error(error);
@@ -69,20 +75,19 @@ function run<T>(source: Observable<Chunk>, codec: ReadCodec<T>, subscriber: Subs
       failure = { error };
     }
     drain();
+    if (valve.held) upstream.take();
   }
 
   announceValve(valve);
   drain();
   subscribeFor(subscriber, source, {
-    next(chunk) {
+    next: (chunk) =>
       accept(() => {
         if (buffer.size > bound) {
-          throw buffer.error('ENOSPC', `Over ${bound} bytes piled up: no frame ends, or the source cannot be held`);
+          throw buffer.error('ENOSPC', `Over ${bound} bytes piled up: no frame ends, or the source cannot pause`);
         }
         chunks.push(chunk);
-      });
-      if (valve.held && !subscriber.closed) upstream.take();
-    },
+      }),
     error: (error) =>
       accept(() => {
         throw error;
@@ -93,15 +98,5 @@ function run<T>(source: Observable<Chunk>, codec: ReadCodec<T>, subscriber: Subs
         buffer.finished = true;
       }),
   });
-  return () => upstream.releaseAll();
-}
-
-/** Returns whether it stopped for want of bytes. */
-function emitFrames<T>(driver: Driver<T>, buffer: ByteBuffer, valve: Valve, subscriber: Subscriber<T>): boolean {
-  while (!valve.held && !subscriber.closed) {
-    const frame = driver.next(buffer);
-    if (frame === NEED_MORE) return true;
-    subscriber.next(frame);
-  }
-  return false;
+  return drain;
 }

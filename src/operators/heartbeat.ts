@@ -1,7 +1,9 @@
 import { Observable, type OperatorFunction, type SchedulerLike } from 'rxjs';
 import { checkDuration, checkFunction } from '../core/arguments.js';
+import { withValve } from '../flow/current-valve.js';
 import { IdleTimer } from '../flow/idle-timer.js';
 import { subscribeFor } from '../flow/subscribe-for.js';
+import { Valve } from '../flow/valve.js';
 
 /** Options of {@link heartbeat}. */
 export interface HeartbeatOptions {
@@ -19,9 +21,11 @@ export function heartbeat<T, Beat>(
   checkFunction('make', make);
   return (source) =>
     new Observable((subscriber) => {
+      // A consumer that is full holds this, so that stale beats do not pile up in it.
+      const valve = new Valve();
       const beat = (): void => {
         try {
-          subscriber.next(make());
+          if (!valve.held) withValve(valve, () => subscriber.next(make()));
         } catch (error) {
           subscriber.error(error);
         }

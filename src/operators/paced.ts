@@ -1,12 +1,13 @@
-import { from, type ObservableInput, type ObservedValueOf, type OperatorFunction } from 'rxjs';
+import type { ObservableInput, ObservedValueOf, OperatorFunction } from 'rxjs';
 import { checkFunction, checkLimit } from '../core/arguments.js';
 import { Queue } from '../core/queue.js';
-import { discoverValves, swapValve } from '../flow/current-valve.js';
+import { currentValve, discoverValves, swapValve } from '../flow/current-valve.js';
 import { Holds } from '../flow/holds.js';
 import { valvesOf } from '../flow/named-source.js';
 import { pausableSource } from '../flow/pausable-source.js';
 import { type QueueOptions, queueOverflow, queueSettings } from '../flow/queue-options.js';
 import { subscribeFor } from '../flow/subscribe-for.js';
+import { fromProjected } from './projected.js';
 
 /** Options of {@link paced}. */
 export interface PacedOptions extends QueueOptions {
@@ -43,7 +44,7 @@ export function paced<T, Result extends ObservableInput<unknown>>(
         active++;
         const outer = swapValve(undefined);
         try {
-          subscribeFor(outlet, from(project(value, index++)), {
+          subscribeFor(outlet, fromProjected(project(value, index++) as ObservableInput<ObservedValueOf<Result>>), {
             next(result) {
               outlet.next(result);
               if (outlet.held && !outlet.closed) handlers.take();
@@ -79,17 +80,24 @@ export function paced<T, Result extends ObservableInput<unknown>>(
       outlet.onChange = pump;
       // A clock downstream must see a slow handler as silence, so it may not find the valves that this one holds.
       discoverValves(() =>
-        subscribeFor(outlet, source, {
-          next(value) {
-            queue.push(value);
-            pump();
-            if (queue.length > maxQueue) outlet.error(queueOverflow('paced', maxQueue));
-            if (!hasRoom() && !outlet.closed) upstream.take();
+        subscribeFor(
+          outlet,
+          source,
+          {
+            next(value) {
+              queue.push(value);
+              pump();
+              if (queue.length > maxQueue) outlet.error(queueOverflow('paced', maxQueue));
+              if (!hasRoom() && !outlet.closed) upstream.take();
+            },
+            error: (error) => endWith(() => outlet.error(error)),
+            complete: () => endWith(() => outlet.complete()),
           },
-          error: (error) => endWith(() => outlet.error(error)),
-          complete: () => endWith(() => outlet.complete()),
-        }),
+          () => upstream.releaseAll(),
+        ),
       );
+      // A source such as `of(value)` is over at once; what made it, further out, is then the one to hold.
+      if (finish && !hasRoom() && !outlet.closed) upstream.add(currentValve());
       return () => {
         handlers.releaseAll();
         upstream.releaseAll();

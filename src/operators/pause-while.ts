@@ -82,23 +82,26 @@ function relay<T>(
   const pauses = new Pauses(outlet, switches, () => [
     outlet.valve,
     ...(latest ? [latest] : []),
+    ...(valvesOf(source) ?? []),
     ...(valvesOf(namedSource) ?? []),
   ]);
   outlet.onChange = () => backlog.flush();
-  subscribeFor(outlet, source, {
-    next(value) {
-      latest = currentValve();
-      backlog.push(value);
-      if (backlog.length > maxQueue) outlet.error(queueOverflow('pauseWhile', maxQueue));
-      if (!outlet.held || outlet.closed) return;
-      upstream.take();
-      if (latest) pauses.include(latest);
+  subscribeFor(
+    outlet,
+    source,
+    {
+      next(value) {
+        latest = currentValve();
+        backlog.push(value);
+        if (backlog.length > maxQueue) outlet.error(queueOverflow('pauseWhile', maxQueue));
+        if (!outlet.held || outlet.closed) return;
+        upstream.take();
+        if (latest) pauses.include(latest);
+      },
+      error: (error) => backlog.end(() => outlet.error(error)),
+      complete: () => backlog.end(() => outlet.complete()),
     },
-    error: (error) => backlog.end(() => outlet.error(error)),
-    complete: () => backlog.end(() => outlet.complete()),
-  });
-  return () => {
-    pauses.resume();
-    upstream.releaseAll();
-  };
+    () => upstream.releaseAll(),
+  );
+  return () => pauses.resume();
 }

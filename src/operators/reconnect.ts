@@ -65,14 +65,17 @@ export function reconnect<T>(options: ReconnectOptions = {}): MonoTypeOperatorFu
       function dial(): void {
         const current = new Subscription();
         let connectedAt: number | undefined;
-        const onOpen = (): void => {
+        /** A graceful close can take seconds, which say nothing of how stable the connection was. */
+        let closingAt: number | undefined;
+        const onOpen = (open = true): void => {
+          closingAt = open ? undefined : scheduler.now();
           if (connectedAt !== undefined || current.closed) return;
           connectedAt = scheduler.now();
           guarded(() => report?.({ state: 'connected' }));
         };
         const onEnd = (error: unknown, end: () => void): void => {
           current.unsubscribe();
-          if (connectedAt !== undefined && scheduler.now() - connectedAt >= stableAfter) attempt = 0;
+          if (connectedAt !== undefined && (closingAt ?? scheduler.now()) - connectedAt >= stableAfter) attempt = 0;
           guarded(() => retryOr(error, end));
         };
         subscriber.add(current);
@@ -80,7 +83,7 @@ export function reconnect<T>(options: ReconnectOptions = {}): MonoTypeOperatorFu
         listenForOpen(onOpen, () =>
           subscribeFor(current, source, {
             next(value) {
-              onOpen();
+              if (connectedAt === undefined) onOpen();
               subscriber.next(value);
             },
             error: (error) => onEnd(error, () => subscriber.error(error)),

@@ -1,33 +1,63 @@
 // What `session` and `serve` share. Not built on mergeMap: that keeps its inner subscriptions in an array, so that n
 // departures cost n squared.
 
-import { from, Observable, type ObservableInput, type ObservedValueOf, type Observer, type Unsubscribable } from 'rxjs';
+import {
+  isObservable,
+  mergeMap,
+  Observable,
+  type ObservableInput,
+  type ObservedValueOf,
+  type Observer,
+  of,
+  type Unsubscribable,
+} from 'rxjs';
 import { type Connection, checkConnection } from '../connection/connection.js';
 import { withValve } from '../flow/current-valve.js';
+import type { Pausable } from '../flow/named-source.js';
 import { openListener } from '../flow/open-signal.js';
 import { subscribeFor } from '../flow/subscribe-for.js';
+import { fromProjected } from './projected.js';
+
+/** What a session emits. An `async` project may end by returning an Observable, whose values these then are. */
+export type SessionValue<Result> =
+  Result extends Promise<infer Value>
+    ? Value extends Observable<infer Inner>
+      ? Inner
+      : Value
+    : ObservedValueOf<Result>;
+
+function valuesOf<T>(result: ObservableInput<T>): Observable<T> {
+  const values = fromProjected(result);
+  if (isObservable(result) || !('then' in result)) return values;
+  return values.pipe(mergeMap((value) => (isObservable(value) ? (value as Observable<T>) : of(value))));
+}
 
 type Failure = { error: unknown } | undefined;
+
+interface SessionOwner<C extends Connection, T> {
+  readonly onOpen: ((open: boolean) => void) | undefined;
+  end(session: Session<C, T>, failure: Failure): void;
+}
 
 /** Runs one project, then closes its connection, and only then reports how it ended. */
 class Session<C extends Connection, T> implements Observer<T> {
   readonly connection: C;
   readonly #output: Observer<T>;
-  readonly #onEnd: (session: Session<C, T>, failure: Failure) => void;
+  readonly #owner: SessionOwner<C, T>;
   /** The subscription to the project. */
   #work: Unsubscribable | undefined;
   #stopped = false;
   #stopWaiting: (() => void) | undefined;
 
-  constructor(connection: C, output: Observer<T>, onEnd: (session: Session<C, T>, failure: Failure) => void) {
+  constructor(connection: C, output: Observer<T>, owner: SessionOwner<C, T>) {
     this.connection = connection;
     this.#output = output;
-    this.#onEnd = onEnd;
+    this.#owner = owner;
   }
 
   start(project: (connection: C) => ObservableInput<T>): void {
     try {
-      withValve(undefined, () => subscribeFor(this, from(project(this.connection)), this));
+      withValve(undefined, () => subscribeFor(this, valuesOf(project(this.connection)), this));
     } catch (error) {
       this.error(error);
     }
@@ -62,10 +92,11 @@ class Session<C extends Connection, T> implements Observer<T> {
     const { endpoint } = this.connection;
     // A failure of the connection from before now was the project's to see, and it has had its say.
     const settled = failure !== undefined || endpoint.over;
+    this.#owner.onOpen?.(false);
     this.stop();
     this.#stopWaiting = endpoint.whenOver(
-      () => this.#onEnd(this, failure),
-      (error) => this.#onEnd(this, settled ? failure : { error }),
+      () => this.#owner.end(this, failure),
+      (error) => this.#owner.end(this, settled ? failure : { error }),
     );
   }
 }
@@ -75,11 +106,12 @@ export function runSessions<C extends Connection, Result extends ObservableInput
   source: Observable<C>,
   project: (connection: C) => Result,
   onError: (error: unknown, connection: C) => void,
-): Observable<ObservedValueOf<Result>> {
-  type T = ObservedValueOf<Result>;
-  return new Observable((subscriber) => {
+): Observable<SessionValue<Result>> {
+  type T = SessionValue<Result>;
+  const live = new Set<Set<Session<C, T>>>();
+  const values = new Observable<T>((subscriber) => {
     const sessions = new Set<Session<C, T>>();
-    const onOpen = openListener();
+    const owner = { onOpen: openListener(), end };
     let accepting = true;
 
     function start(connection: C): void {
@@ -89,9 +121,9 @@ export function runSessions<C extends Connection, Result extends ObservableInput
         subscriber.error(error);
         return;
       }
-      const session = new Session(connection, subscriber, end);
+      const session = new Session(connection, subscriber, owner);
       sessions.add(session);
-      onOpen?.();
+      owner.onOpen?.(true);
       if (!subscriber.closed) session.start(project as (connection: C) => ObservableInput<T>);
     }
 
@@ -109,7 +141,9 @@ export function runSessions<C extends Connection, Result extends ObservableInput
       if (!accepting && sessions.size === 0) subscriber.complete();
     }
 
+    live.add(sessions);
     subscriber.add(() => {
+      live.delete(sessions);
       for (const session of sessions) {
         sessions.delete(session);
         session.stop();
@@ -124,4 +158,10 @@ export function runSessions<C extends Connection, Result extends ObservableInput
       },
     });
   });
+  const valves = {
+    *[Symbol.iterator]() {
+      for (const sessions of live) for (const { connection } of sessions) yield* connection.valves;
+    },
+  };
+  return Object.assign(values, { valves } satisfies Pausable);
 }

@@ -1,7 +1,7 @@
-import type { ObservableInput, ObservedValueOf, OperatorFunction } from 'rxjs';
+import type { ObservableInput, OperatorFunction } from 'rxjs';
 import type { Connection } from '../connection/connection.js';
 import { checkFunction } from '../core/arguments.js';
-import { runSessions } from './run-sessions.js';
+import { runSessions, type SessionValue } from './run-sessions.js';
 
 /** Options of {@link serve}. */
 export interface ServeOptions<C extends Connection = Connection> {
@@ -16,7 +16,7 @@ export interface ServeOptions<C extends Connection = Connection> {
 export function serve<C extends Connection, Result extends ObservableInput<unknown>>(
   project: (connection: C) => Result,
   { onError = logFailure }: ServeOptions<C> = {},
-): OperatorFunction<C, ObservedValueOf<Result>> {
+): OperatorFunction<C, SessionValue<Result>> {
   checkFunction('project', project);
   checkFunction('onError', onError);
   return (source) => runSessions(source, project, onError);

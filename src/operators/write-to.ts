@@ -1,6 +1,6 @@
 import { Observable, type OperatorFunction } from 'rxjs';
 import { type Connection, checkConnection } from '../connection/connection.js';
-import { checkChoice, checkFunction } from '../core/arguments.js';
+import { checkChoice, checkFunction, checkObject } from '../core/arguments.js';
 import type { Chunk } from '../core/bytes.js';
 import { ChunkStream } from '../core/chunk-stream.js';
 import { WireError } from '../core/wire-error.js';
@@ -23,7 +23,8 @@ export interface WriteToOptions<T = Chunk> {
   source?: Observable<unknown>;
 }
 
-export function checkWriteToOptions<T>({ overflow = 'hold', onDrop, source }: WriteToOptions<T>): void {
+export function checkWriteToOptions<T>(options: WriteToOptions<T>): void {
+  const { overflow = 'hold', onDrop, source } = checkObject(options);
   checkChoice('overflow', overflow, ['hold', 'drop', 'error']);
   if (onDrop !== undefined) checkFunction('onDrop', onDrop);
   checkSource(source);
@@ -92,12 +93,11 @@ export function writeTo<T extends Chunk>(
         };
       }
 
-      subscribeFor(subscriber, source, { next: guard(write), error: fail, complete: guard<void>(flush) });
+      subscribeFor(subscriber, source, { next: guard(write), error: fail, complete: guard<void>(flush) }, () =>
+        holds.releaseAll(),
+      );
       // An idle source would never find out by a write, and a broadcast would keep the dead connection for ever.
       subscriber.add(endpoint.whenOver(() => finished || fail(writes.refusal?.()), fail));
-      return () => {
-        cancelWait?.();
-        holds.releaseAll();
-      };
+      return () => cancelWait?.();
     });
 }

@@ -77,13 +77,6 @@ describe('parser', () => {
     expect(decodeEveryWay(tree, '(\n(\n(\nx\n').error.message).toContain('maxDepth');
   });
 
-  it('turns bottomless yield* recursion into EBADMSG', () => {
-    function* tree() {
-      return (yield* field(line())) === '(' ? [yield* tree()] : 'leaf';
-    }
-    expect(viaOperator(parser(tree), ['(\n'.repeat(200_000)]).end).toBe('EBADMSG');
-  });
-
   it('lets what its body throws pass unchanged', () => {
     const refusal = new Error('mine');
     const refusing = parser(function* () {

@@ -86,6 +86,25 @@ describe('destroy', () => {
   });
 });
 
+describe('ended', () => {
+  it.each([
+    ['ends', (peer) => peer.sink.end(), undefined],
+    ['fails', (peer) => peer.sink.error(new RangeError('reset')), 'RangeError'],
+  ])('resolves when the peer %s, for early and late waiters, and consumes nothing', (_how, stop, closedEnd) => {
+    const { c, peer, closed } = timedConnection();
+    const early = observe(c.ended);
+    peer.send('a');
+    expect(early.end).toBeUndefined();
+    stop(peer);
+    expect([early.end, observe(c.ended).end, closed.end, c.readBuffered]).toEqual([
+      'complete',
+      'complete',
+      closedEnd,
+      1,
+    ]);
+  });
+});
+
 describe('a transport that closes by itself', () => {
   it('is a clean end, unless something was unsent', () => {
     const clean = timedConnection();

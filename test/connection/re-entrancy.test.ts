@@ -1,4 +1,4 @@
-import { NEVER, of } from 'rxjs';
+import { concat, NEVER, of } from 'rxjs';
 import { chunk, decode, field, jsonLine, jsonLines, line, lines, netstring, paced, parser, rpc } from 'rxwire';
 import { describe, expect, it } from 'vitest';
 import { fakeConnection } from '../support/fake-transport.js';
@@ -122,7 +122,7 @@ describe('an rpc call', () => {
   it('overrides a hold that names the connection, while it is in flight', () => {
     const { c, peer } = fakeConnection();
     const remote = rpc(c, line());
-    observe(of(1).pipe(paced(() => NEVER, { source: c })));
+    observe(concat(of(1), NEVER).pipe(paced(() => NEVER, { source: c })));
     const call = observe(remote.call('q'));
     peer.send('reply\npush\n');
     expect([call.values, c.readBuffered]).toEqual([['reply'], 5]);

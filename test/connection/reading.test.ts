@@ -279,6 +279,14 @@ describe('peek, unread and stream', () => {
     expect([body.values.map(latin1), body.end, after.values]).toEqual([['ab', 'cde'], 'complete', ['f']]);
   });
 
+  it('stream with first takes the body of its own pipelined request', () => {
+    const { c, peer } = fakeConnection();
+    const get = (name) => c.request(name, line()).pipe(switchMap((size) => c.stream(Number(size), { first: true })));
+    const bodies = [observe(get('a')), observe(get('b'))];
+    peer.send('1\nA2\nBB');
+    expect(bodies.map(({ values }) => values.map(latin1))).toEqual([['A'], ['BB']]);
+  });
+
   it('stream fails with EPIPE when cut short, and leaves the rest when unsubscribed', () => {
     const { c, peer } = fakeConnection({ readSize: 2 });
     peer.send('abcd');

@@ -97,6 +97,17 @@ describe.each([
   });
 });
 
+it('bounds in bytes the pushes that a call in flight lets past a slow subscriber', () => {
+  const { c, peer } = fakeConnection({ maxReadBuffer: 10 });
+  const remote = rpc(c, line(), inOrder);
+  observe(remote.pushes.pipe(paced(() => NEVER)));
+  const pending = observe(remote.call('PING'));
+  peer.send('!one\n', '!two\n', '!new\n');
+  expect(pending.end).toBeUndefined();
+  peer.send('!\n');
+  expect(pending.error.message).toMatch(/maxReadBuffer.*subscriber is slow/);
+});
+
 it('lets a paced handler of pushes await a call, over a real socket, while 20 more pushes come first', async () => {
   const { c, peer } = await socketPair();
   const remote = rpc(c, jsonLine(), { id: (message) => message.id });

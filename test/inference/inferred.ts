@@ -51,6 +51,12 @@ expectTypeOf(
   ),
 ).toEqualTypeOf<Observable<number>>();
 
+expectTypeOf(connect({ port: 1 }).pipe(session(async (each) => each.pipe(lines())))).toEqualTypeOf<
+  Observable<string>
+>();
+expectTypeOf(connect({ port: 1 }).pipe(session((each) => each.read(line())))).toEqualTypeOf<Observable<string>>();
+expectTypeOf(connect({ port: 1 }).pipe(session(async () => 1 + 1))).toEqualTypeOf<Observable<number>>();
+
 listen({ port: 1 }).pipe(
   serve(
     (each) =>

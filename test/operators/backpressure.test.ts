@@ -5,6 +5,7 @@ import {
   BehaviorSubject,
   bufferCount,
   concat,
+  concatMap,
   EMPTY,
   filter,
   groupBy,
@@ -28,12 +29,14 @@ import {
 import {
   chunk,
   fromIterable,
+  heartbeat,
   iterate,
   line,
   lines,
   paced,
   pauseWhile,
   serve,
+  session,
   text,
   toReadableStream,
   writeTo,
@@ -42,6 +45,8 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { fakeConnection } from '../support/fake-transport.js';
 import { observe } from '../support/observe.js';
 import { socketPair, startServer, until } from '../support/sockets.js';
+
+import { virtualClock } from '../support/virtual-clock.js';
 
 const nextTurn = () => new Promise(setImmediate);
 
@@ -165,6 +170,62 @@ describe('a hold', () => {
     expect(observe(c.pipe(lines())).values).toEqual(['b']);
   });
 
+  it('ends with its upstream, so that a handler can become the next reader', () => {
+    const { c, peer } = fakeConnection();
+    const seen = observe(
+      c.pipe(
+        lines(),
+        take(1),
+        paced(() => c.pipe(lines())),
+      ),
+    );
+    peer.send('a\nb\nc\n');
+    expect(seen.values).toEqual(['b', 'c']);
+  });
+
+  it.each([
+    ['one frame', (value) => of(`${value}\n`).pipe(lines()), 3],
+    ['two frames', (value) => of(`${value}\n${value}\n`).pipe(lines()), 2],
+    ['a frame at its end', (value) => of(`${value}`).pipe(lines({ tail: 'emit' })), 3],
+  ])('reaches the outer source through an inner stream that decodes %s', (_name, inner, pulled) => {
+    const numbers = counter();
+    const { project, started, finish } = gate();
+    observe(numbers.source.pipe(take(100), concatMap(inner), paced(project)));
+    finish();
+    finish();
+    expect([started.length, numbers.pulled]).toEqual([3, pulled]);
+  });
+
+  it('reaches the connection of a session that is named as { source }', async () => {
+    const { c, peer } = fakeConnection();
+    const frames = of(c).pipe(session(lines()));
+    observe(
+      frames.pipe(
+        observeOn(asapScheduler),
+        paced(() => NEVER, { source: frames }),
+      ),
+    );
+    peer.send('a\n');
+    await nextTurn();
+    peer.send('b\n');
+    expect(c.readBuffered).toBe(2);
+  });
+
+  it('keeps stale heartbeats from piling up', () => {
+    const { scheduler, advance } = virtualClock();
+    const { project, started, finish } = gate();
+    observe(
+      NEVER.pipe(
+        heartbeat(10, () => scheduler.now(), { scheduler }),
+        paced(project),
+      ),
+    );
+    advance(55);
+    finish();
+    advance(5);
+    expect(started).toEqual([10, 60]);
+  });
+
   it('needs { source } across an asynchronous operator, and the error says so', async () => {
     const run = (withSource) => {
       const { c, peer } = fakeConnection({ highWaterMark: 8 });
@@ -249,6 +310,14 @@ describe('pauseWhile', () => {
     expect([seen.values, read.values]).toEqual([['a', 'c'], ['b']]);
     seen.subscription.unsubscribe();
     expect(peer.paused).toBe(false);
+  });
+
+  it('stops a queued read before the first frame, right after the framing', () => {
+    const { c, peer } = fakeConnection();
+    observe(c.pipe(lines(), pauseWhile(of(true))));
+    const read = observe(c.read(line()));
+    peer.send('a\n');
+    expect([read.values, peer.paused]).toEqual([[], true]);
   });
 
   it('queues, within a bound, for a source that cannot pause', () => {

@@ -47,6 +47,17 @@ describe('session', () => {
     expect(seen.end).toBe(end);
   });
 
+  it('runs the Observable that an async project returns', async () => {
+    const { c, peer } = timedConnection();
+    peer.send('HELLO\na\nb\n');
+    peer.sink.end();
+    const project = async () => {
+      await c.read(line());
+      return c.pipe(lines());
+    };
+    expect(await lastValueFrom(of(c).pipe(session(project), toArray()))).toEqual(['a', 'b']);
+  });
+
   it('does not let a failed project see its input complete', () => {
     const { c, peer } = timedConnection();
     const failures = new Subject();
@@ -178,6 +189,15 @@ describe('reconnect', () => {
       return delay;
     });
     expect(delays).toEqual([100, 200, 100]);
+  });
+
+  it('does not count a slow close as a stable connection', () => {
+    const { clock, peers, seen } = redialing(netstrings(), { minDelay: 10, jitter: 0, stableAfter: 500, attempts: 1 });
+    for (const index of [0, 1]) {
+      peers[index].send('junk');
+      clock.advance(1010);
+    }
+    expect([peers.length, seen.end]).toEqual([2, 'EBADMSG']);
   });
 
   it('reports each state, and gives up with the last error', () => {

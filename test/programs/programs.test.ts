@@ -19,6 +19,10 @@ it('runs the key-value example, whose slow client pauses the server', async () =
   expect(stdout).toMatch(/client at 100: the server is paused at \d+, [1-9]\d* requests unread/);
 });
 
+it('turns bottomless yield* recursion in a parser into EBADMSG', async () => {
+  expect((await run('test/programs/bottomless.ts')).stdout).toBe('EBADMSG\n');
+});
+
 it('keeps nothing of finished reads on a long-lived connection', async () => {
   expect((await run('--expose-gc', 'test/programs/many-reads.ts')).stdout).toBe(
     '0 of 500 frames are still reachable\n',

@@ -34,6 +34,8 @@ export class Multiplexer<T, Written> implements Rpc<T, Written> {
   readonly #hold = new Holds();
   readonly #reader = new Subscription();
   #lastId = 0;
+  /** Where in the stream the last message ended. */
+  #readTo: number;
   #sending = false;
   #awaiting = false;
   #ended: { error: unknown } | undefined;
@@ -41,6 +43,7 @@ export class Multiplexer<T, Written> implements Rpc<T, Written> {
   constructor(connection: Connection, codec: Codec<T, Written>, options: RpcOptions<T, Written>) {
     this.#connection = connection;
     this.#codec = codec;
+    this.#readTo = connection.endpoint.reads.buffer.offset;
     this.#options = options;
     this.#maxInFlight = checkLimit('maxInFlight', options.maxInFlight ?? 1024, 1);
     this.#maxQueue = checkLimit('maxQueue', options.maxQueue ?? DEFAULT_MAX_QUEUE);
@@ -136,6 +139,9 @@ export class Multiplexer<T, Written> implements Rpc<T, Written> {
   }
 
   #receive(message: T): void {
+    const { offset } = this.#connection.endpoint.reads.buffer;
+    const size = Math.max(0, offset - this.#readTo);
+    this.#readTo = offset;
     let call: Call<T> | undefined;
     try {
       call = this.#options.isPush?.(message) ? undefined : this.#inFlight.take(message);
@@ -143,7 +149,7 @@ export class Multiplexer<T, Written> implements Rpc<T, Written> {
       this.#end(error, true);
       return;
     }
-    if (call === undefined) this.#push(message);
+    if (call === undefined) this.#push(message, size);
     else if (!call.done) {
       call.done = true;
       call.resolve(message);
@@ -151,11 +157,17 @@ export class Multiplexer<T, Written> implements Rpc<T, Written> {
     this.#sendWaiting();
   }
 
-  #push(message: T): void {
-    this.#pushes.push(message);
-    if (this.#pushes.waiting <= this.#maxQueue) return;
-    const cure = 'subscribe to pushes, even to ignore them, or raise maxQueue';
-    this.#end(new WireError('ENOSPC', `More than ${this.#maxQueue} pushed messages are waiting; ${cure}`), true);
+  #push(message: T, size: number): void {
+    const pushes = this.#pushes;
+    const { maxReadBuffer } = this.#connection.endpoint.settings;
+    pushes.push(message, size);
+    const tooMany = pushes.waiting > this.#maxQueue;
+    if (!tooMany && pushes.waitingBytes <= maxReadBuffer) return;
+    const bound = tooMany ? `${this.#maxQueue} (maxQueue)` : `${maxReadBuffer} bytes (maxReadBuffer) of`;
+    const why = pushes.blocked
+      ? 'their subscriber is slow, and a call in flight keeps the connection reading'
+      : 'subscribe to pushes, even to ignore them';
+    this.#end(new WireError('ENOSPC', `More than ${bound} pushed messages are waiting: ${why}`), true);
   }
 
   #updateHold(): void {

@@ -6,15 +6,20 @@ import { Valve } from '../../flow/valve.js';
 /** The messages that answer no call. They wait here while nobody subscribes, or a subscriber is full. */
 export class Pushes<T> {
   readonly stream: Observable<T>;
+  /** The size on the wire of the messages that wait. */
+  waitingBytes = 0;
   readonly #subject = new Subject<T>();
   readonly #valve = new Valve(() => this.#backlog.flush());
-  readonly #backlog: Backlog<T>;
+  readonly #backlog: Backlog<{ message: T; size: number }>;
 
   /** `onChange` runs when `blocked` may have changed. */
   constructor(onChange: () => void) {
     this.#backlog = new Backlog({
       isOpen: () => this.#subject.observed && !this.#valve.held,
-      next: (message) => withValve(this.#valve, () => this.#subject.next(message)),
+      next: ({ message, size }) => {
+        this.waitingBytes -= size;
+        withValve(this.#valve, () => this.#subject.next(message));
+      },
       afterFlush: onChange,
     });
     const stream = new Observable<T>((subscriber) => {
@@ -34,8 +39,9 @@ export class Pushes<T> {
     return this.#valve.held;
   }
 
-  push(message: T): void {
-    this.#backlog.push(message);
+  push(message: T, size: number): void {
+    this.waitingBytes += size;
+    this.#backlog.push({ message, size });
   }
 
   end(failure: { error: unknown } | undefined): void {
