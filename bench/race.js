@@ -4,12 +4,12 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { median, printTable, rounded, verdict } from './support.js';
 
-const WARM_RUNS = 2;
-const TIMED_RUNS = 9;
+const WARM_RUNS = 3;
+const TIMED_RUNS = 15;
 
 async function startContestant(work, name) {
   const script = new URL('./contestant.js', import.meta.url);
-  const child = fork(script, [work.name, name], { execArgv: ['--no-deprecation'] });
+  const child = fork(script, [work.name, name], { execArgv: ['--no-deprecation', '--expose-gc'] });
   const died = once(child, 'exit').then(([code]) => new Error(`${name} exited with ${code} in "${work.name}"`));
   async function answer() {
     const result = await Promise.race([once(child, 'message'), died]);

@@ -17,7 +17,11 @@ export function readingWork({ name, units, frame, readers, targets }) {
     (reader) =>
     ({ mode, address }) => {
       if (mode === 'TCP') return { run: (sink) => reader.tcp(address, sink) };
-      chunksOf[mode] ??= cut(makeData(), CHUNK_SIZES[mode]);
+      if (!chunksOf[mode]) {
+        chunksOf[mode] = cut(makeData(), CHUNK_SIZES[mode]);
+        // Otherwise the garbage of making the input is collected during a run, and sways how V8 allocates from then on.
+        globalThis.gc();
+      }
       return { run: (sink) => reader.memory(chunksOf[mode], sink) };
     };
   return {

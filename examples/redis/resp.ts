@@ -57,12 +57,18 @@ const COLON = 0x3a;
 const MAX_DIGITS = 19;
 
 /** An array whose items have not all been read. */
-interface OpenArray {
+class OpenArray {
   readonly items: Reply<Uint8Array>[];
-  readonly size: number;
-  filled: number;
-  readonly depth: number;
-  readonly parent: OpenArray | undefined;
+  filled = 0;
+
+  constructor(
+    readonly size: number,
+    readonly depth: number,
+    readonly parent: OpenArray | undefined,
+  ) {
+    // Room for a short array at once; a long one must prove its length by arriving.
+    this.items = new Array(Math.min(size, 16));
+  }
 }
 
 function decoder(asBytes: boolean, maxBytes: number, maxDepth: number): Decoder<Reply<Uint8Array>> {
@@ -127,8 +133,7 @@ function decoder(asBytes: boolean, maxBytes: number, maxDepth: number): Decoder<
           const depth = array ? array.depth + 1 : 1;
           if (depth > maxDepth) throw input.error('EBADMSG', `Arrays nest over ${maxDepth} deep (maxDepth)`, end);
           checkSize(input, end + 3 * number); // No item is shorter than three bytes.
-          // Room for a short array at once; a long one must prove its length by arriving.
-          array = { items: new Array(Math.min(number, 16)), size: number, filled: 0, depth, parent: array };
+          array = new OpenArray(number, depth, array);
           at = end;
           continue;
         }

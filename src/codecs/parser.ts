@@ -18,6 +18,9 @@ let depth = 0;
 
 /** Yields `NEED_MORE` when starved, or how many bytes its codec skipped. The parser resumes it with the input. */
 class Field<T> implements Iterator<unknown, T, unknown> {
+  // The field is its own iterator result, which saves an object for each step.
+  done = false;
+  value: unknown;
   readonly #decode: Decoder<T>;
 
   constructor(decode: Decoder<T>) {
@@ -30,14 +33,20 @@ class Field<T> implements Iterator<unknown, T, unknown> {
 
   next(resumedWith?: unknown): IteratorResult<unknown, T> {
     const input = (resumedWith as Input | undefined) ?? activeInput;
-    if (input === undefined) return { done: false, value: 0 };
+    if (input === undefined) return this.#step(false, 0);
     const start = input.start;
     const value = this.#decode(input);
-    if (typeof value !== 'symbol' || (value !== NEED_MORE && value !== SKIP)) return { done: true, value };
+    if (typeof value !== 'symbol' || (value !== NEED_MORE && value !== SKIP)) return this.#step(true, value);
     if ((value === SKIP) !== input.start > start) {
       throw new RangeError('The decoder of a field must consume bytes with SKIP, and none with NEED_MORE');
     }
-    return { done: false, value: value === SKIP ? input.start - start : NEED_MORE };
+    return this.#step(false, value === SKIP ? input.start - start : NEED_MORE);
+  }
+
+  #step(done: boolean, value: unknown): IteratorResult<unknown, T> {
+    this.done = done;
+    this.value = value;
+    return this as IteratorResult<unknown, T>;
   }
 }
 

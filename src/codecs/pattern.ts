@@ -14,12 +14,10 @@ export interface LookBackOptions {
 
 /** Text kept before the start of a search, so that `^`, `\b` and a look-behind do not mistake it for the frame's. */
 const CONTEXT = 64;
-const STARTS_WITH_CARET = /^(?:\((?:\?(?::|<\w+>))?)*\^(?!\|)/;
 
 /** A regular expression over the input's bytes, read as Latin-1. */
 export class Pattern {
   readonly lookBack: number;
-  readonly anchored: boolean;
   /** After a hit: where the match ends. */
   end = 0;
   readonly #regex: RegExp;
@@ -28,12 +26,11 @@ export class Pattern {
     if (typeof regex?.source !== 'string') throw badArgument(name, 'a RegExp', regex);
     this.lookBack = checkLimit('lookBack', lookBack);
     this.#regex = new RegExp(regex.source, `${regex.flags.replace(/[gy]/g, '')}g`);
-    this.anchored = !regex.multiline && STARTS_WITH_CARET.test(regex.source);
   }
 
   /** Where the first match in `[from, to)` starts, or -1. There was none in the first `searched` bytes. */
   search(input: Input, from: number, to: number, searched: number): number {
-    const resumeAt = this.anchored ? from : Math.max(from, searched - this.lookBack);
+    const resumeAt = Math.max(from, searched - this.lookBack);
     const textAt = Math.max(from, resumeAt - CONTEXT);
     const block = input.textBlock(textAt, to);
     const shift = input.start - block.start;

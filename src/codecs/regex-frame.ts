@@ -1,8 +1,24 @@
 import type { Chunk } from '../core/bytes.js';
-import { type Codec, type Decoder, NEED_MORE } from '../core/codec.js';
+import { type Codec, type Decoder, type Input, NEED_MORE } from '../core/codec.js';
 import { cannotEncode, frameTooLarge, maxBytesOf, payloadOf, takeBytes, type ViewOptions } from './frame.js';
 import { type LookBackOptions, Pattern } from './pattern.js';
 import { trialInput } from './trial-input.js';
+
+const STARTS_WITH_CARET = /^(?:\((?:\?(?::|<\w+>))?)*\^(?!\|)/;
+
+/** A pattern that may be anchored, and must then be tried from the start each time. */
+class FramePattern extends Pattern {
+  readonly anchored: boolean;
+
+  constructor(name: string, regex: RegExp, options: LookBackOptions) {
+    super(name, regex, options);
+    this.anchored = !regex.multiline && STARTS_WITH_CARET.test(regex.source);
+  }
+
+  override search(input: Input, from: number, to: number, searched: number): number {
+    return super.search(input, from, to, this.anchored ? 0 : searched);
+  }
+}
 
 /** Options of {@link regexFrame}. */
 export interface RegexFrameOptions extends ViewOptions, LookBackOptions {
@@ -19,9 +35,9 @@ export interface RegexFrameOptions extends ViewOptions, LookBackOptions {
  * frames a `skip` or a small `maxBytes`. One that could match more if more arrived, such as `/\d+/`, depends on cuts.
  */
 export function regexFrame(accept: RegExp, options: RegexFrameOptions = {}): Codec<Uint8Array, Chunk> {
-  const accepts = new Pattern('accept', accept, options);
-  const rejects = options.reject === undefined ? undefined : new Pattern('reject', options.reject, options);
-  const skips = options.skip === undefined ? undefined : new Pattern('skip', options.skip, options);
+  const accepts = new FramePattern('accept', accept, options);
+  const rejects = options.reject === undefined ? undefined : new FramePattern('reject', options.reject, options);
+  const skips = options.skip === undefined ? undefined : new FramePattern('skip', options.skip, options);
   const maxBytes = maxBytesOf(options);
   const { copy = false } = options;
 

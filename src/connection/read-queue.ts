@@ -234,16 +234,12 @@ export class ReadQueue {
   }
 
   #serveStanding(standing: StandingReader): boolean {
-    const { driver, subscriber } = standing;
-    const { buffer, valve, waiting } = this;
+    const { subscriber } = standing;
+    const { buffer } = this;
     let failure: { error: unknown } | undefined;
-    swapValve(valve);
+    swapValve(this.valve);
     try {
-      for (let frame = driver.next(buffer); frame !== NEED_MORE; frame = driver.next(buffer)) {
-        if (this.#discarding) return true;
-        subscriber.next(frame);
-        if (valve.held || waiting.first || this.#standing !== standing || this.#afterEmission) return true;
-      }
+      if (!this.#emitFrames(standing)) return true;
       if (!this.#over) return false;
       failure = this.#failure ?? (buffer.length > 0 ? { error: truncationError(buffer) } : undefined);
     } catch (error) {
@@ -255,5 +251,17 @@ export class ReadQueue {
     if (failure) subscriber.error(failure.error);
     else subscriber.complete();
     return true;
+  }
+
+  /** The hot loop, alone in its function as that of `decode` is. Returns whether it stopped for want of bytes. */
+  #emitFrames(standing: StandingReader): boolean {
+    const { driver, subscriber } = standing;
+    const { buffer, valve, waiting } = this;
+    do {
+      const frame = driver.next(buffer);
+      if (frame === NEED_MORE) return true;
+      if (!this.#discarding) subscriber.next(frame);
+    } while (!valve.held && !waiting.first && this.#standing === standing && !this.#afterEmission);
+    return false;
   }
 }

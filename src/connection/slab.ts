@@ -1,5 +1,5 @@
 import { NO_BYTES } from '../core/bytes.js';
-import { encodeUtf8 } from '../core/platform.js';
+import { encodeForTransport } from '../core/platform.js';
 
 const MIN_BYTES = 512;
 
@@ -51,7 +51,7 @@ export class Slab {
   #takeText(): Uint8Array {
     const text = this.#text;
     this.#text = '';
-    return encodeUtf8(text);
+    return encodeForTransport(text);
   }
 
   #append(bytes: Uint8Array): void {

@@ -1,7 +1,8 @@
 // Invariant: bytes reach the transport in the order they were pushed: first `items`, then the slab. A lone write goes
 // out at once; what is pushed while one is in flight is gathered, and goes out when that one is done.
 
-import { type Chunk, checkWellFormed, toBytes } from '../core/bytes.js';
+import { type Chunk, checkWellFormed, viewBytes } from '../core/bytes.js';
+import { encodeForTransport } from '../core/platform.js';
 import { Queue } from '../core/queue.js';
 import { WireError } from '../core/wire-error.js';
 import type { Settings } from './options.js';
@@ -78,7 +79,7 @@ export class WriteQueue {
     if (gathering && isShortText && !this.#exceeds(maxWriteBuffer - 3 * data.length)) {
       slab.addText(checkWellFormed(data));
     } else {
-      const bytes = toBytes(data);
+      const bytes = typeof data === 'string' ? encodeForTransport(checkWellFormed(data)) : viewBytes(data);
       const size = bytes.length;
       if (size === 0) return;
       if (this.#exceeds(maxWriteBuffer - size)) throw this.#overflow(size);

@@ -51,9 +51,11 @@ export class ByteBuffer extends InputWindow {
       this.ended = true;
     } else if (this.length <= this.#borrowed) {
       this.#enter(chunk);
+    } else if (wanted > this.size && !this.finished && this.#chunks.length < MAX_QUEUED_CHUNKS) {
+      // Waiting for the whole frame lets it be copied once, into memory of the right size.
+      return false;
     } else {
-      // Just what the decoder asks for at first; if that was not all, twice as much each time.
-      this.#borrow(chunk, Math.max(wanted - this.length, 2 * this.#borrowed, MIN_BORROW));
+      this.#borrow(chunk, wanted);
     }
     return true;
   }
@@ -74,9 +76,14 @@ export class ByteBuffer extends InputWindow {
     this.#dropFirstChunk();
   }
 
-  #borrow(chunk: Uint8Array, most: number): void {
+  #borrow(chunk: Uint8Array, wanted: number): void {
+    // Just what the decoder asks for at first; if that was not all, twice as much each time.
+    const most = Math.max(wanted - this.length, 2 * this.#borrowed, MIN_BORROW);
     const count = Math.min(most, chunk.length - this.#borrowed);
-    if (this.bytes !== this.#spill || this.end + count > this.#spill.length) this.#moveToSpill(count);
+    if (this.bytes !== this.#spill || this.end + count > this.#spill.length) {
+      // Room for the whole frame, as far as the bytes that have arrived vouch for it.
+      this.#moveToSpill(Math.max(this.length + count, Math.min(wanted, GROWTH * this.size)));
+    }
     this.#spill.set(chunk.subarray(this.#borrowed, this.#borrowed + count), this.end);
     this.end += count;
     this.#spillUsed = this.end;
@@ -90,10 +97,11 @@ export class ByteBuffer extends InputWindow {
     this.#chunks.shift();
   }
 
-  #moveToSpill(room: number): void {
-    const size = this.length + room;
+  #moveToSpill(size: number): void {
     if (this.#spillUsed + size > this.#spill.length) {
-      this.#spill = new Uint8Array(Math.max(GROWTH * size, Math.min(2 * this.#spill.length + MIN_SPILL, AMPLE_SPILL)));
+      this.#spill = new Uint8Array(
+        Math.max(size, GROWTH * this.length, Math.min(2 * this.#spill.length + MIN_SPILL, AMPLE_SPILL)),
+      );
       this.#spillUsed = 0;
     }
     this.#spill.set(this.view(0, this.length), this.#spillUsed);

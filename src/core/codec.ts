@@ -29,7 +29,7 @@ export interface Input {
   text(from: number, to: number): string;
   /** Drops the first `count` bytes. */
   consume(count: number): void;
-  /** Returns `NEED_MORE`, and tells the reader that the frame spans at least `total` bytes. */
+  /** Returns `NEED_MORE`, and says that nothing can be decided with fewer than `total` bytes, which saves copying. */
   need(total: number): typeof NEED_MORE;
   /** Makes an error, for the decoder to throw, with the frame's offset and its first `length` bytes. */
   error(code: WireErrorCode, message: string, length?: number, cause?: unknown): WireError;

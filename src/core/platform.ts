@@ -43,6 +43,11 @@ export function encodeUtf8(text: string): Uint8Array {
   return encoder.encode(text);
 }
 
+/** As {@link encodeUtf8}, for bytes that only a transport will see. */
+export function encodeForTransport(text: string): Uint8Array {
+  return speedups ? speedups.encodeForStream(text) : encodeUtf8(text);
+}
+
 /** The first `byte` in `bytes[from, to)`, or -1. */
 export function indexOfByte(bytes: Uint8Array, byte: number, from: number, to: number): number {
   let at = from;

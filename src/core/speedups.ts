@@ -7,6 +7,8 @@ export interface Speedups {
   decodeLatin1(bytes: Uint8Array, from: number, to: number): string;
   decodeUtf8(bytes: Uint8Array, from: number, to: number): string | undefined;
   encodeUtf8(text: string): Uint8Array;
+  /** A `Buffer`, which a Node stream takes without converting it. */
+  encodeForStream(text: string): Uint8Array;
   indexOf(bytes: Uint8Array, byte: number, from: number): number;
   /** The text if it is all ASCII, and else what cuts lines out of it. */
   decodeBlock(bytes: Uint8Array, from: number, to: number): string | MixedLines;
@@ -50,6 +52,7 @@ function detect(): Speedups | undefined {
     decodeUtf8,
     decodeLatin1: (bytes, from, to) => latin1Slice.call(bytes, from, to),
     indexOf: (bytes, byte, from) => indexOf.call(bytes, byte, from),
+    encodeForStream: (text) => Buffer.from(text),
     encodeUtf8(text) {
       const pooled = Buffer.from(text);
       return new Uint8Array(pooled.buffer, pooled.byteOffset, pooled.length);

@@ -47,11 +47,7 @@ function run<T>(source: Observable<Chunk>, codec: ReadCodec<T>, subscriber: Subs
     const outer = swapValve(valve);
     let starved = false;
     try {
-      while (!starved && !valve.held && !subscriber.closed) {
-        const frame = driver.next(buffer);
-        if (frame === NEED_MORE) starved = true;
-        else subscriber.next(frame);
-      }
+      starved = emitFrames(driver, buffer, valve, subscriber);
       buffer.compact();
     } catch (error) {
       subscriber.error(error);
@@ -99,4 +95,17 @@ function run<T>(source: Observable<Chunk>, codec: ReadCodec<T>, subscriber: Subs
       }),
   });
   return drain;
+}
+
+/**
+ * Returns whether it stopped for want of bytes. A function of its own, because V8 optimises a hot loop in mid-run, and
+ * would throw that code away at every chunk on meeting rarely run code behind the loop.
+ */
+function emitFrames<T>(driver: Driver<T>, buffer: ByteBuffer, valve: Valve, subscriber: Subscriber<T>): boolean {
+  while (!valve.held && !subscriber.closed) {
+    const frame = driver.next(buffer);
+    if (frame === NEED_MORE) return true;
+    subscriber.next(frame);
+  }
+  return false;
 }
