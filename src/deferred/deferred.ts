@@ -32,6 +32,7 @@ export class Deferred<T = unknown> extends ReadonlyDeferred<T> {
   readonly #cell: Cell;
   #given = false;
   #task: ((signal: AbortSignal) => unknown) | undefined;
+  #unstarted: Deferred<unknown>[] | undefined;
   #promise: ReadonlyDeferred<T> | undefined;
 
   /** Runs `executor` at once, if there is one. What it throws becomes the rejection. */
@@ -107,7 +108,7 @@ export class Deferred<T = unknown> extends ReadonlyDeferred<T> {
     options?: DeferredOptions<ValuesOf<Members>>,
   ): Deferred<ValuesOf<Members>> {
     checkMembers(members, 0);
-    return Deferred.#make(this, options, (cell) => waitForAll(cell, members));
+    return Deferred.#make(this, options, (cell) => waitForAll(cell, members)).#startsAlso(members);
   }
 
   /** The result of the first member to settle. Cancelling it cancels the members still pending. */
@@ -116,7 +117,7 @@ export class Deferred<T = unknown> extends ReadonlyDeferred<T> {
     options?: DeferredOptions<ValueOf<Members[number]>>,
   ): Deferred<ValueOf<Members[number]>> {
     checkMembers(members, 1);
-    return Deferred.#make(this, options, (cell) => waitForFirst(cell, members));
+    return Deferred.#make(this, options, (cell) => waitForFirst(cell, members)).#startsAlso(members);
   }
 
   /** `Class` is undefined when a factory is passed as a callback. */
@@ -159,15 +160,14 @@ export class Deferred<T = unknown> extends ReadonlyDeferred<T> {
     runJobs(() => this.#cell.cancel());
   }
 
-  /** Runs the task of a lazy Deferred. Does nothing the second time, after a result, or if it is not lazy. */
+  /** Runs, once, the lazy task of this Deferred, or the lazy tasks that its chain, `all` or `race` waits for. */
   start(): this {
-    const task = this.#task;
-    this.#task = undefined;
-    if (!task) return this;
-    const run = (): void => {
-      if (this.inProgress) adoptResultOf(this.#cell, () => task(signalOf(this.#cell)));
-    };
-    runJobs(() => postJob(run));
+    const pending: Deferred<unknown>[] = [this as Deferred<unknown>];
+    for (let next = pending.pop(); next; next = pending.pop()) {
+      if (next.inProgress) for (const before of next.#unstarted?.reverse() ?? []) pending.push(before);
+      next.#unstarted = undefined;
+      next.#runTask();
+    }
     return this;
   }
 
@@ -183,7 +183,10 @@ export class Deferred<T = unknown> extends ReadonlyDeferred<T> {
     if (onError != null) checkFunction('onError', onError);
     const Class = (this.constructor as { [Symbol.species]?: unknown })[Symbol.species] ?? this.constructor;
     const { scheduler } = this.#cell;
-    return Deferred.#make(Class, { scheduler }, (link) => linkTo(link, this.#cell, onValue, onError));
+    const link = Deferred.#make<Value | Recovered>(Class, { scheduler }, (cell) =>
+      linkTo(cell, this.#cell, onValue, onError),
+    );
+    return link.#startsAlso([this]);
   }
 
   /** Adds a hook that runs with the value before any subscriber, link or `await` sees it; at once if it is in. */
@@ -197,6 +200,25 @@ export class Deferred<T = unknown> extends ReadonlyDeferred<T> {
   onFailure(hook: (error: unknown) => void): this {
     checkFunction('hook', hook);
     runJobs(() => applyOptions(this.#cell, { onFailure: hook }));
+    return this;
+  }
+
+  #runTask(): void {
+    const task = this.#task;
+    this.#task = undefined;
+    if (!task) return;
+    const run = (): void => {
+      if (this.inProgress) adoptResultOf(this.#cell, () => task(signalOf(this.#cell)));
+    };
+    runJobs(() => postJob(run));
+  }
+
+  /** Notes only those of `inputs` that `start` would have work for, so that an ordinary link retains nothing. */
+  #startsAlso(inputs: readonly unknown[]): this {
+    const isUnstarted = (input: unknown): input is Deferred<unknown> =>
+      input instanceof Deferred && (input.#task ?? input.#unstarted) !== undefined;
+    const unstarted = inputs.filter(isUnstarted);
+    if (unstarted.length > 0) this.#unstarted = unstarted;
     return this;
   }
 
