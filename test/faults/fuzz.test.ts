@@ -1,7 +1,8 @@
+import { isDeepStrictEqual } from 'node:util';
 import { map, throwError } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { bytes } from '../support/bytes.js';
-import { check } from './fuzz/check.js';
+import { check, describePrototypes } from './fuzz/check.js';
 import { fuzz } from './fuzz/fuzz.js';
 import { TARGETS } from './fuzz/targets.js';
 
@@ -21,5 +22,13 @@ describe('the fuzzer', () => {
     ['memory out of all proportion', map(() => new Uint8Array(2 ** 24)), 'allocated'],
   ])('objects to %s', (_what, operator, complaint) => {
     expect(check(operator, bytes('abc'), 1).fault).toContain(complaint);
+  });
+
+  it('tells a changed built-in prototype from an unchanged one', () => {
+    const before = describePrototypes();
+    Object.defineProperty(Date.prototype, 'planted', { value: 1, configurable: true });
+    const changed = describePrototypes();
+    delete Date.prototype.planted;
+    expect([changed, describePrototypes()].map((after) => isDeepStrictEqual(after, before))).toEqual([false, true]);
   });
 });

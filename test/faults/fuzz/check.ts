@@ -18,7 +18,9 @@ function memoryInUse() {
   return used_heap_size + external_memory;
 }
 
-export const describePrototypes = () => PROTOTYPES.map((each) => Object.getOwnPropertyDescriptors(each));
+/** As pairs, because Node 24 compares an own `Symbol.toStringTag` by identity, and each descriptor is new. */
+export const describePrototypes = () =>
+  PROTOTYPES.map((each) => Reflect.ownKeys(each).map((key) => [key, Object.getOwnPropertyDescriptor(each, key)]));
 
 function run(operator, chunks) {
   const { values, end, error } = observe(from(chunks).pipe(operator));
