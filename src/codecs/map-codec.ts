@@ -1,5 +1,6 @@
 import { checkFunction } from '../core/arguments.js';
-import { type Codec, checkCodec, NEED_MORE, type ReadCodec, SKIP, type WriteCodec } from '../core/codec.js';
+import { type Codec, checkCodec, type ReadCodec, type WriteCodec } from '../core/codec.js';
+import { mapFrames } from './map-frames.js';
 
 /**
  * A codec for another type, in the same frames. What `decode` throws fails that frame's read and passes through
@@ -18,13 +19,8 @@ export function mapCodec<Frame, T>(
   checkFunction('decode', decode);
   const reading: ReadCodec<T> = {
     maxBytes: codec.maxBytes,
-    decoder() {
-      const decodeFrame = codec.decoder();
-      return (input) => {
-        const frame = decodeFrame(input);
-        return frame === NEED_MORE || frame === SKIP ? (frame as typeof NEED_MORE | typeof SKIP) : decode(frame);
-      };
-    },
+    // The user's function gets the frame alone: it may be one such as `parseInt`, which takes more.
+    decoder: () => mapFrames(codec, (frame) => decode(frame)),
   };
   if (encode === undefined) return reading;
   checkFunction('encode', encode);

@@ -1,6 +1,7 @@
-import { describe } from '../../core/arguments.js';
-import { type Codec, NEED_MORE, SKIP } from '../../core/codec.js';
+import { badArgument } from '../../core/arguments.js';
+import type { Codec } from '../../core/codec.js';
 import { badContent, maxBytesOf } from '../frame.js';
+import { mapFrames } from '../map-frames.js';
 import { packstring } from '../packstring.js';
 import { maxDepthOf, type NestingOptions } from '../structured.js';
 import { readImage } from './read-image.js';
@@ -28,26 +29,21 @@ export interface StorableOptions extends NestingOptions {
 export function storable<T = unknown>(options: StorableOptions = {}): Codec<T> {
   const { classes } = options;
   if (classes !== undefined && (typeof classes?.get !== 'function' || typeof classes.set !== 'function')) {
-    throw new TypeError(`classes must be a WeakMap, not ${describe(classes)}`);
+    throw badArgument('classes', 'a WeakMap', classes);
   }
   const maxBytes = maxBytesOf(options);
   const maxDepth = maxDepthOf(options);
   const framing = packstring('w', { maxBytes });
   return {
     maxBytes,
-    decoder() {
-      const decodeFrame = framing.decoder();
-      return (input) => {
-        const start = input.start;
-        const image = decodeFrame(input);
-        if (image === NEED_MORE || image === SKIP) return image;
+    decoder: () =>
+      mapFrames(framing, (image, input, start) => {
         try {
           return readImage(image, maxDepth, classes) as T;
         } catch (error) {
           throw error instanceof SyntaxError ? badContent(input, start, error.message) : error;
         }
-      };
-    },
+      }),
     encode: (value) => framing.encode(writeImage(value, { maxBytes, maxDepth, classes })),
   };
 }
