@@ -1,3 +1,4 @@
+import { takeBytes } from '../codecs/frame.js';
 import { NEED_MORE, type ReadCodec, SKIP } from '../core/codec.js';
 import type { InputWindow } from '../core/input-window.js';
 
@@ -6,10 +7,7 @@ export function available(most: number): ReadCodec<Uint8Array> {
   return {
     decoder: () => (input) => {
       const size = Math.min(most, input.length);
-      if (size === 0) return NEED_MORE;
-      const bytes = input.view(0, size);
-      input.consume(size);
-      return bytes;
+      return size === 0 ? NEED_MORE : takeBytes(input, 0, size, size, false);
     },
   };
 }

@@ -1,5 +1,6 @@
 import { checkFunction, checkLimit } from '../core/arguments.js';
 import { WireError } from '../core/wire-error.js';
+import { DEFAULT_MAX_QUEUE } from '../flow/queue-options.js';
 import { HostSlots } from './host-slots.js';
 import { Transfer } from './transfer.js';
 
@@ -14,8 +15,6 @@ export interface TransferPoolOptions {
   /** Sends a request, and must honour its `signal`. The platform's `fetch` by default. */
   fetch?: (request: Request) => Promise<Response>;
 }
-
-const DEFAULT_MAX_QUEUE = 100_000;
 
 /**
  * Runs many `fetch` transfers, within limits in total and by host. A transfer counts until its body ends, so read or

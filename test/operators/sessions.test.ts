@@ -17,22 +17,14 @@ import {
   throwError,
   toArray,
 } from 'rxjs';
-import { encode, line, lines, netstrings, open, reconnect, serve, session, writeTo } from 'rxwire';
+import { line, lines, netstrings, open, reconnect, serve, session, writeTo } from 'rxwire';
 import { connect } from 'rxwire/node';
 import { describe, expect, it, vi } from 'vitest';
 import { latin1 } from '../support/bytes.js';
 import { fakeConnection } from '../support/fake-transport.js';
 import { observe } from '../support/observe.js';
-import { readAll, startServer, until } from '../support/sockets.js';
+import { readAll, shout, startServer, until } from '../support/sockets.js';
 import { timedConnection, virtualClock } from '../support/virtual-clock.js';
-
-const shout = (c) =>
-  c.pipe(
-    lines(),
-    map((text) => text.toUpperCase()),
-    encode(line()),
-    writeTo(c),
-  );
 
 describe('session', () => {
   it.each([

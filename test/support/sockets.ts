@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
-import { open } from 'rxwire';
+import { map } from 'rxjs';
+import { encode, line, lines, open, writeTo } from 'rxwire';
 import { connect, listen } from 'rxwire/node';
 import { onTestFinished } from 'vitest';
 
@@ -14,6 +15,15 @@ export function startServer(options, ...operators) {
     onTestFinished(() => subscription.unsubscribe());
   });
 }
+
+/** A session that answers each line in upper case. */
+export const shout = (c) =>
+  c.pipe(
+    lines(),
+    map((text) => text.toUpperCase()),
+    encode(line()),
+    writeTo(c),
+  );
 
 /** A connection `c` whose other end, `peer`, is a plain half-open Node socket. Both are destroyed with the test. */
 export async function socketPair(options = {}) {

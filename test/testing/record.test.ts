@@ -1,18 +1,10 @@
 import { concatMap, EMPTY, map, timer } from 'rxjs';
-import { encode, line, lines, serve, session, writeTo } from 'rxwire';
+import { line, lines, serve, session, writeTo } from 'rxwire';
 import { connect, listen } from 'rxwire/node';
 import { hex, marbles, record, VirtualPeer } from 'rxwire/testing';
 import { describe, expect, it } from 'vitest';
 import { observe } from '../support/observe.js';
-import { startServer } from '../support/sockets.js';
-
-const shout = (c) =>
-  c.pipe(
-    lines(),
-    map((text) => text.toUpperCase()),
-    encode(line()),
-    writeTo(c),
-  );
+import { shout, startServer } from '../support/sockets.js';
 
 function replay(recording, dialogue) {
   new Function('marbles', 'session', 'hex', 'dialogue', String(recording))(marbles, session, hex, dialogue);
