@@ -1,4 +1,4 @@
-import { describe } from '../core/arguments.js';
+import { badArgument } from '../core/arguments.js';
 import type { Cell } from './cell.js';
 import { runJobs } from './jobs.js';
 import { cancellation } from './outcome.js';
@@ -9,7 +9,7 @@ const listeners = /* @__PURE__ */ new WeakMap<AbortSignal, Set<(reason: unknown)
 /** Returns an `AbortSignal`, of any realm, or throws. */
 export function checkSignal(signal: AbortSignal): AbortSignal {
   if (typeof signal?.aborted === 'boolean' && typeof signal.addEventListener === 'function') return signal;
-  throw new TypeError(`signal must be an AbortSignal, not ${describe(signal)}`);
+  throw badArgument('signal', 'an AbortSignal', signal);
 }
 
 /** Calls `listener` with the reason when `signal` aborts, at once if it has, until the returned function is called. */

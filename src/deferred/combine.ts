@@ -1,5 +1,5 @@
 // Cells that wait for others: a link, `all` and `race`. All must be called inside `runJobs`.
-import { describe } from '../core/arguments.js';
+import { badArgument } from '../core/arguments.js';
 import { adoptInput, adoptResultOf, discard, handleOf } from './adopt.js';
 import { Cell } from './cell.js';
 import { type Outcome, success } from './outcome.js';
@@ -23,7 +23,7 @@ export function linkTo(link: Cell, source: Cell, onValue: Callback, onError: Cal
 }
 
 export function checkMembers(members: readonly unknown[], atLeast: 0 | 1): void {
-  if (!Array.isArray(members)) throw new TypeError(`members must be an array, not ${describe(members)}`);
+  if (!Array.isArray(members)) throw badArgument('members', 'an array', members);
   if (members.length < atLeast) throw new RangeError('members must not be empty: a race of none would never end');
 }
 

@@ -1,5 +1,5 @@
 import type { SchedulerLike } from 'rxjs';
-import { checkFunction, describe } from '../core/arguments.js';
+import { badArgument, checkFunction } from '../core/arguments.js';
 import { cancelOnAbort, checkSignal } from './abort.js';
 import type { Cell } from './cell.js';
 
@@ -21,7 +21,7 @@ export function checkOptions<T>({ signal, scheduler, onSuccess, onFailure }: Def
   if (onSuccess !== undefined) checkFunction('onSuccess', onSuccess);
   if (onFailure !== undefined) checkFunction('onFailure', onFailure);
   if (scheduler !== undefined && typeof scheduler?.schedule !== 'function') {
-    throw new TypeError(`scheduler must be an RxJS scheduler, not ${describe(scheduler)}`);
+    throw badArgument('scheduler', 'an RxJS scheduler', scheduler);
   }
 }
 

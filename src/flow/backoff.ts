@@ -1,4 +1,4 @@
-import { checkDuration, checkObject, describe } from '../core/arguments.js';
+import { badArgument, checkDuration, checkObject } from '../core/arguments.js';
 import { LONGEST_DELAY } from './idle-timer.js';
 
 /** How long to wait between attempts. */
@@ -18,7 +18,7 @@ export function backoff(options: BackoffOptions): (attempt: number) => number {
   if (checkDuration('minDelay', minDelay) > maxDelay) {
     throw new RangeError(`minDelay (${minDelay}) is above maxDelay (${maxDelay})`);
   }
-  if (!(jitter >= 0 && jitter <= 1)) throw new RangeError(`jitter must be from 0 to 1, not ${describe(jitter)}`);
+  if (!(jitter >= 0 && jitter <= 1)) throw badArgument('jitter', 'from 0 to 1', jitter, true);
   const cap = Math.min(maxDelay, LONGEST_DELAY);
   return (attempt) => {
     const base = Math.min(cap, attempt === 1 ? minDelay : Math.max(minDelay, 1) * 2 ** (attempt - 1));

@@ -1,5 +1,5 @@
 import type { Observable } from 'rxjs';
-import { describe } from '../core/arguments.js';
+import { badArgument } from '../core/arguments.js';
 import type { Valve } from './valve.js';
 
 /** What lets `{ source }` name an Observable: the valves of its live subscriptions. */
@@ -14,7 +14,5 @@ export function valvesOf(source: Observable<unknown> | undefined): Iterable<Valv
 /** Checks the `source` option of a consumer. */
 export function checkSource(source: Observable<unknown> | undefined): Observable<unknown> | undefined {
   if (source === undefined || valvesOf(source)) return source;
-  throw new TypeError(
-    `source must be a connection, the output of session(), or a pausable source such as fromFile(), not ${describe(source)}`,
-  );
+  throw badArgument('source', 'a connection, the output of session(), or a pausable source such as fromFile()', source);
 }

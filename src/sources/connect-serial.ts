@@ -2,7 +2,7 @@ import { Observable } from 'rxjs';
 import type { Connection } from '../connection/connection.js';
 import { type ConnectionOptions, settingsOf } from '../connection/options.js';
 import { emitOnly } from '../connection/ownership.js';
-import { checkChoice, checkInteger, describe } from '../core/arguments.js';
+import { badArgument, checkChoice, checkInteger } from '../core/arguments.js';
 import { WireError } from '../core/wire-error.js';
 import type { ReadableLike, WritableLike } from './stream-pair.js';
 import { connectionOver, ignore } from './stream-pair-transport.js';
@@ -59,7 +59,7 @@ export function connectSerial<Port extends SerialPortLike>(
   port: Port,
   options: ConnectSerialOptions,
 ): Observable<Connection<Port>> {
-  if (typeof port?.open !== 'function') throw new TypeError(`port must be a SerialPort, not ${describe(port)}`);
+  if (typeof port?.open !== 'function') throw badArgument('port', 'a SerialPort', port);
   const line = lineOptionsOf(options);
   const settings = settingsOf(options);
 

@@ -1,7 +1,7 @@
 import { Observable } from 'rxjs';
 import { type ConnectionOptions, settingsOf } from '../connection/options.js';
 import { emitOnly } from '../connection/ownership.js';
-import { checkChoice, checkDuration, checkFunction, describe } from '../core/arguments.js';
+import { badArgument, checkChoice, checkDuration, checkFunction } from '../core/arguments.js';
 import { WireError } from '../core/wire-error.js';
 import { IdleTimer } from '../flow/idle-timer.js';
 import { ABNORMAL_CLOSURE, WebSocketCloseError } from './web-socket-close-error.js';
@@ -45,7 +45,7 @@ export function connectWebSocket<Socket extends WebSocketLike = WebSocketLike>(
   options: ConnectWebSocketOptions<Socket> = {},
 ): Observable<WebSocketConnection<Socket>> {
   const href = typeof url === 'string' ? url : url?.href;
-  if (typeof href !== 'string') throw new TypeError(`url must be a string or a URL, not ${describe(url)}`);
+  if (typeof href !== 'string') throw badArgument('url', 'a string or a URL', url);
   const { messages = false, normalCodes = [1000, 1001, 1005], connectTimeout = 0 } = options;
   const protocols = [options.protocols ?? []].flat();
   if (protocols.some((name) => typeof name !== 'string')) throw new TypeError('protocols must be strings');

@@ -1,5 +1,5 @@
 import type { Observable } from 'rxjs';
-import { describe } from '../core/arguments.js';
+import { badArgument } from '../core/arguments.js';
 import { WireError } from '../core/wire-error.js';
 import { pausableSource } from '../flow/pausable-source.js';
 import { pumpStream } from './pump-stream.js';
@@ -29,5 +29,5 @@ export function fromReadableStream<T>(stream: ReadableStream<T> | (() => Readabl
 
 function checkStream<T>(stream: ReadableStream<T>): ReadableStream<T> {
   if (typeof stream?.getReader === 'function') return stream;
-  throw new TypeError(`stream must be a ReadableStream or a function that returns one, not ${describe(stream)}`);
+  throw badArgument('stream', 'a ReadableStream or a function that returns one', stream);
 }

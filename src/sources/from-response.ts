@@ -1,5 +1,5 @@
 import type { Observable } from 'rxjs';
-import { checkFunction, describe } from '../core/arguments.js';
+import { badArgument, checkFunction } from '../core/arguments.js';
 import { WireError } from '../core/wire-error.js';
 import { type Outlet, pausableSource } from '../flow/pausable-source.js';
 import { pumpStream } from './pump-stream.js';
@@ -91,7 +91,5 @@ function declaredSize(headers: Headers): number | undefined {
 
 function checkResponse(response: Response): Response {
   if (typeof response?.headers?.get === 'function' && 'body' in response) return response;
-  throw new TypeError(
-    `response must be a Response, a promise of one or a function that returns either, not ${describe(response)}`,
-  );
+  throw badArgument('response', 'a Response, a promise of one or a function that returns either', response);
 }

@@ -1,5 +1,5 @@
 import { Connection } from '../connection/connection.js';
-import { checkInteger, describe } from '../core/arguments.js';
+import { badArgument, checkInteger } from '../core/arguments.js';
 import { encodeUtf8 } from '../core/platform.js';
 import type { WebSocketLike } from './web-socket-like.js';
 import { type WebSocketSettings, WebSocketTransport } from './web-socket-transport.js';
@@ -43,7 +43,7 @@ export class WebSocketConnection<Socket extends WebSocketLike = WebSocketLike> e
     if (checkInteger('code', code) !== 1000 && (code < 3000 || code > 4999)) {
       throw new RangeError(`code must be 1000, or from 3000 to 4999, not ${code}`);
     }
-    if (typeof reason !== 'string') throw new TypeError(`reason must be a string, not ${describe(reason)}`);
+    if (typeof reason !== 'string') throw badArgument('reason', 'a string', reason);
     if (encodeUtf8(reason).length > MAX_REASON_BYTES) {
       throw new RangeError(`reason must fit in ${MAX_REASON_BYTES} bytes of UTF-8`);
     }

@@ -1,5 +1,5 @@
 import { defer, type MonoTypeOperatorFunction, tap } from 'rxjs';
-import { checkFunction, checkLimit, describe } from '../core/arguments.js';
+import { badArgument, checkFunction, checkLimit } from '../core/arguments.js';
 import { type Chunk, toBytes } from '../core/bytes.js';
 import { encodeUtf8 } from '../core/platform.js';
 import { countBytes, dumpRows } from './dump.js';
@@ -15,7 +15,7 @@ export interface TapHexOptions {
 
 /** Mirrors the source, and logs each chunk as hex and text with its offset in the stream. */
 export function tapHex<T extends Chunk>(label = '', options: TapHexOptions = {}): MonoTypeOperatorFunction<T> {
-  if (typeof label !== 'string') throw new TypeError(`label must be a string, not ${describe(label)}`);
+  if (typeof label !== 'string') throw badArgument('label', 'a string', label);
   const log = checkFunction('log', options.log ?? ((text: string) => console.log(text)));
   const maxBytes = checkLimit('maxBytes', options.maxBytes ?? 256);
   const say = (...lines: string[]): void => log((label && `${label}: `) + lines.join('\n'));

@@ -1,6 +1,6 @@
 // The text of one event, in both directions.
 
-import { describe } from '../../core/arguments.js';
+import { badArgument, describe } from '../../core/arguments.js';
 import { checkWellFormed } from '../../core/bytes.js';
 import { cannotEncode, checkTextSize } from '../frame.js';
 
@@ -63,8 +63,7 @@ export function writeFields(value: ServerSentEventInit, maxBytes: number): strin
 }
 
 function field(name: string, value: string, refused: RegExp, why: string): string {
-  if (typeof value !== 'string')
-    throw new TypeError(`The ${name} of an event must be a string, not ${describe(value)}`);
+  if (typeof value !== 'string') throw badArgument(`The ${name} of an event`, 'a string', value);
   if (refused.test(value)) throw cannotEncode(`The ${name} of an event cannot ${why}`);
   return `${name}: ${value.replaceAll('\n', `\n${name}: `)}\n`;
 }

@@ -1,4 +1,4 @@
-import { describe } from '../../core/arguments.js';
+import { badArgument } from '../../core/arguments.js';
 import type { Codec } from '../../core/codec.js';
 import { type FrameOptions, maxBytesOf } from '../frame.js';
 import { tailOf } from '../terminator.js';
@@ -26,8 +26,7 @@ export interface ServerSentEventOptions extends FrameOptions {
  */
 export function serverSentEvent(options: ServerSentEventOptions = {}): Codec<ServerSentEvent, ServerSentEventInit> {
   const { invalid = 'replace', lastEventId = '' } = options;
-  if (typeof lastEventId !== 'string')
-    throw new TypeError(`lastEventId must be a string, not ${describe(lastEventId)}`);
+  if (typeof lastEventId !== 'string') throw badArgument('lastEventId', 'a string', lastEventId);
   const maxBytes = maxBytesOf(options);
   const settings: EventSettings = { maxBytes, tail: tailOf(options), charset: charsetOf({ invalid }), lastEventId };
   return {

@@ -1,6 +1,6 @@
 // How the calls in flight are matched to their replies.
 
-import { describe } from '../../core/arguments.js';
+import { badArgument, describe } from '../../core/arguments.js';
 import { Queue } from '../../core/queue.js';
 import { WireError } from '../../core/wire-error.js';
 
@@ -73,7 +73,7 @@ export class CallsById<T, Written> implements Calls<T, Written> {
   add(call: Call<T>, message: Written): void {
     const id = this.#idOf(message);
     if (id === undefined || Object(id) === id || id === null) {
-      throw new TypeError(`The id of a call must be a number, string or bigint, not ${describe(id)}`);
+      throw badArgument('The id of a call', 'a number, string or bigint', id);
     }
     if (this.#calls.has(id)) throw new WireError('EALREADY', `A call with the id ${describe(id)} is in flight already`);
     call.id = id;

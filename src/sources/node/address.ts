@@ -1,5 +1,5 @@
 import type { Address } from '../../connection/transport.js';
-import { checkInteger, describe } from '../../core/arguments.js';
+import { badArgument, checkInteger } from '../../core/arguments.js';
 
 /** Options of Node and of other libraries. To ignore one would mean plaintext, or the wrong host, in silence. */
 const MISPLACED = {
@@ -18,7 +18,7 @@ const MISPLACED = {
 /** Checks that an address has either a port or a path. Only a server may leave the port to the system with 0. */
 export function checkAddress(options: Address, lowestPort: 0 | 1): void {
   if (typeof options !== 'object' || options === null) {
-    throw new TypeError(`The options must be an object such as { port }, not ${describe(options)}`);
+    throw badArgument('The options', 'an object such as { port }', options);
   }
   for (const [name, instead] of Object.entries(MISPLACED)) {
     if ((options as Record<string, unknown>)[name])
@@ -31,7 +31,7 @@ export function checkAddress(options: Address, lowestPort: 0 | 1): void {
   }
   for (const [name, value] of Object.entries({ host, path })) {
     if (value !== undefined && (typeof value !== 'string' || value === '')) {
-      throw new TypeError(`${name} must be a string that is not empty, not ${describe(value)}`);
+      throw badArgument(name, 'a string that is not empty', value);
     }
   }
 }

@@ -1,6 +1,6 @@
 import { createReadStream } from 'node:fs';
 import type { Observable } from 'rxjs';
-import { checkInteger, describe } from '../../core/arguments.js';
+import { badArgument, checkInteger } from '../../core/arguments.js';
 import { fromReadable } from './from-readable.js';
 
 /** Options of {@link fromFile}. */
@@ -19,7 +19,7 @@ export function fromFile(
   { start, end, readSize = 65_536 }: FileOptions = {},
 ): Observable<Uint8Array> {
   if (typeof path !== 'string' && !(path instanceof URL)) {
-    throw new TypeError(`path must be a string or a URL, not ${describe(path)}`);
+    throw badArgument('path', 'a string or a URL', path);
   }
   checkInteger('readSize', readSize, 1);
   if (start !== undefined) checkInteger('start', start);

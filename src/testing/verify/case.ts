@@ -1,4 +1,4 @@
-import { describe } from '../../core/arguments.js';
+import { badArgument } from '../../core/arguments.js';
 import { type Chunk, toBytes } from '../../core/bytes.js';
 
 /** Some bytes, and what a codec must make of them. */
@@ -32,7 +32,7 @@ export interface Sample extends Omit<CodecCase, 'bytes'> {
 
 /** Checks the cases, and puts the shortest first, as its failure is the easiest to read. */
 export function samplesOf(cases: readonly CodecCase[]): Sample[] {
-  if (!Array.isArray(cases)) throw new TypeError(`cases must be an array, not ${describe(cases)}`);
+  if (!Array.isArray(cases)) throw badArgument('cases', 'an array', cases);
   if (cases.length === 0) throw new RangeError('verifyCodec needs at least one case');
   const samples = cases.map((each: CodecCase, index) => {
     const name = `case ${index + 1}`;

@@ -2,7 +2,7 @@ import { spawn as spawnChild } from 'node:child_process';
 import { Observable } from 'rxjs';
 import { type ConnectionOptions, settingsOf } from '../../../connection/options.js';
 import { emitOnly } from '../../../connection/ownership.js';
-import { checkDuration, checkInteger, describe } from '../../../core/arguments.js';
+import { badArgument, checkDuration, checkInteger } from '../../../core/arguments.js';
 import { type ChildConnection, childConnection } from './child-connection.js';
 import { Lifetime } from './lifetime.js';
 
@@ -37,10 +37,10 @@ export function spawn(
   options: SpawnOptions = {},
 ): Observable<ChildConnection> {
   if (typeof command !== 'string' || command === '') {
-    throw new TypeError(`command must be a string that is not empty, not ${describe(command)}`);
+    throw badArgument('command', 'a string that is not empty', command);
   }
   if (!Array.isArray(args) || args.some((arg) => typeof arg !== 'string')) {
-    throw new TypeError(`args must be an array of strings, not ${describe(args)}`);
+    throw badArgument('args', 'an array of strings', args);
   }
   if ((options as { shell?: unknown }).shell) {
     throw new TypeError("spawn() uses no shell; to have one, name it: spawn('sh', ['-c', script])");

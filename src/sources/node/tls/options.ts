@@ -1,6 +1,6 @@
 import { isIP, type ServerOpts } from 'node:net';
 import { createSecureContext, type ConnectionOptions as NodeClientOptions, type TlsOptions } from 'node:tls';
-import { checkDuration, describe } from '../../../core/arguments.js';
+import { badArgument, checkDuration, describe } from '../../../core/arguments.js';
 
 /** What Node's TLS takes for the socket underneath, which rxwire makes itself. */
 type SocketMatters = keyof ServerOpts | 'socket' | 'port' | 'path' | 'lookup' | 'timeout';
@@ -54,7 +54,7 @@ export function serverSettings(options: TlsServerOptions): TlsSettings {
 
 function checkOptions<O extends TlsClientOptions | TlsServerOptions>(options: O): O & { handshakeTimeout: number } {
   if (typeof options !== 'object' || options === null) {
-    throw new TypeError(`The TLS options must be an object, not ${describe(options)}`);
+    throw badArgument('The TLS options', 'an object', options);
   }
   if (options.secureContext !== undefined && !options.secureContext?.context) {
     throw new TypeError(
