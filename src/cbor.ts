@@ -1,2 +1,2 @@
 export { type CborOptions, cborValue } from './codecs/cbor/cbor-value.js';
-export { cborValues } from './operators/cbor-values.js';
+export { cborValues } from './operators/framing/cbor-values.js';

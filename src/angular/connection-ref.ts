@@ -3,7 +3,7 @@ import type { Observable, ObservableInput } from 'rxjs';
 import type { Connection } from '../connection/connection.js';
 import type { Chunk } from '../core/bytes.js';
 import type { ReadCodec, WriteCodec } from '../core/codec.js';
-import type { ReconnectOptions } from '../operators/reconnect.js';
+import type { ReconnectOptions } from '../operators/sessions/reconnect.js';
 
 /**
  * Where a {@link ConnectionRef} stands.

@@ -16,9 +16,9 @@ import { checkFunction } from '../core/arguments.js';
 import type { Chunk } from '../core/bytes.js';
 import { checkCodec } from '../core/codec.js';
 import { WireError } from '../core/wire-error.js';
-import { decode } from '../operators/decode.js';
-import { type ReconnectOptions, type ReconnectStatus, reconnect } from '../operators/reconnect.js';
-import { session } from '../operators/session.js';
+import { decode } from '../operators/framing/decode.js';
+import { type ReconnectOptions, type ReconnectStatus, reconnect } from '../operators/sessions/reconnect.js';
+import { session } from '../operators/sessions/session.js';
 import type { ConnectionRef, ConnectionStatus, InjectConnectionOptions } from './connection-ref.js';
 import { checkConnectionSource, replacementFor } from './provide-connection-source.js';
 

@@ -8,9 +8,9 @@ import { announceValve } from '../flow/current-valve.js';
 import type { Valve } from '../flow/valve.js';
 import { Endpoint } from './endpoint.js';
 import { type ConnectionOptions, checkTimeouts, settingsOf, type Timeouts } from './options.js';
-import { queueRead, queueRequest, queueStream } from './queued-reads.js';
-import { available, peeking } from './raw-codecs.js';
-import type { ReadLink } from './read-link.js';
+import { queueRead, queueRequest, queueStream } from './reading/queued-reads.js';
+import { available, peeking } from './reading/raw-codecs.js';
+import type { ReadLink } from './reading/read-link.js';
 import type { Address, Layer, Transport } from './transport.js';
 
 /** Options of the `read`, `peek` and `stream` of a connection. */

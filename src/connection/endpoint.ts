@@ -3,13 +3,13 @@
 
 import { WireError } from '../core/wire-error.js';
 import { type Activity, Clocks, type ClocksOwner } from './clocks.js';
+import { Inlet, Splice } from './layer-splice.js';
 import { Linger } from './linger.js';
 import type { Settings } from './options.js';
-import { ReadQueue, type ReadQueueOwner } from './read-queue.js';
-import { Inlet, Splice } from './splice.js';
+import { ReadQueue, type ReadQueueOwner } from './reading/read-queue.js';
 import type { Layer, Transport, TransportSink } from './transport.js';
 import { Waiters } from './waiters.js';
-import { WriteQueue, type WriteQueueOwner } from './write-queue.js';
+import { WriteQueue, type WriteQueueOwner } from './writing/write-queue.js';
 
 type Failure = { error: unknown };
 

@@ -9,7 +9,7 @@ import { connectWebSocket, line } from 'rxwire';
 import { injectConnection } from 'rxwire/angular';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { WebSocket } from 'ws';
-import { webSocketServer } from '../sources/web-socket-server.js';
+import { webSocketServer } from '../sources/web-socket/web-socket-server.js';
 
 const FEED = new InjectionToken('makes the feed');
 const App = Component({

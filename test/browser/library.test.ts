@@ -3,7 +3,7 @@
 import { once } from 'node:events';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import vectors from '../fixtures/read.json';
-import { webSocketServer } from '../sources/web-socket-server.js';
+import { webSocketServer } from '../sources/web-socket/web-socket-server.js';
 import { hex, latin1, seededRandom, utf8 } from '../support/bytes.js';
 import { openLibraryPage } from './library-page.js';
 import { spelledOut } from './spelled-out.js';

@@ -17,9 +17,9 @@ function errorsIn(code, lib, types) {
 }
 
 const COMMON = `
-  import { connectSerial } from '../../src/sources/connect-serial.js';
-  import { connectWebSocket } from '../../src/sources/connect-web-socket.js';
-  import { fromStreams } from '../../src/sources/from-streams.js';
+  import { connectSerial } from '../../src/sources/web-streams/connect-serial.js';
+  import { connectWebSocket } from '../../src/sources/web-socket/connect-web-socket.js';
+  import { fromStreams } from '../../src/sources/web-streams/from-streams.js';
   interface Port {
     readable: ReadableStream<Uint8Array> | null;
     writable: WritableStream<Uint8Array> | null;

@@ -1,9 +1,9 @@
-import { from } from 'rxjs';
+import { concat, from, NEVER, of } from 'rxjs';
 import { decode } from 'rxwire';
 import { expect } from 'vitest';
-import { bytes, cutAtRandom, cutEvery } from './bytes.js';
+import { bytes, cutAtRandom, cutEvery, latin1 } from './bytes.js';
 import { fakeConnection } from './fake-transport.js';
-import { observe } from './observe.js';
+import { observe, thrownBy } from './observe.js';
 
 const outcome = ({ values, end, error }) => ({ frames: values, end, error });
 
@@ -58,3 +58,7 @@ export function encoded(codec, value) {
   const frame = codec.encode(value);
   return typeof frame === 'string' ? new TextEncoder().encode(frame) : frame;
 }
+
+export const whileOpen = (codec, data) => observe(concat(of(data), NEVER).pipe(decode(codec)));
+export const framesOf = (codec, input) => decodeEveryWay(codec, input).frames.map(latin1);
+export const refusal = (codec, value) => thrownBy(() => codec.encode(value)).code;

@@ -1,6 +1,6 @@
 import { type Codec, type Input, NEED_MORE } from '../../core/codec.js';
-import { badContent, maxBytesOf } from '../frame.js';
-import { maxDepthOf, type NestingOptions } from '../structured.js';
+import { badContent, maxBytesOf } from '../shared/frame-rules.js';
+import { maxDepthOf, type NestingOptions } from '../shared/nested-values.js';
 import { readItem } from './read-item.js';
 import { CborWalker } from './walker.js';
 import { writeItem } from './write-item.js';

@@ -1,7 +1,7 @@
 // Each CBOR item starts with a head: three bits of major type, five of information, and up to eight bytes of argument.
 
 import { toBytes } from '../../core/bytes.js';
-import type { ByteWriter } from '../byte-writer.js';
+import type { ByteWriter } from '../shared/byte-writer.js';
 
 export const UNSIGNED = 0;
 export const NEGATIVE = 1;

@@ -5,8 +5,8 @@
 import { Decoder } from 'cbor-x';
 import type { Input } from '../../core/codec.js';
 import { decodeLatin1, decodeUtf8 } from '../../core/platform.js';
-import { ByteWriter } from '../byte-writer.js';
-import { isDelicateKey } from '../structured.js';
+import { ByteWriter } from '../shared/byte-writer.js';
+import { isDelicateKey } from '../shared/nested-values.js';
 import * as heads from './heads.js';
 import { StandIns } from './stand-ins.js';
 import { CborWalker } from './walker.js';

@@ -1,4 +1,4 @@
-import { isPlainObject, type PlainObject, setOwn } from '../structured.js';
+import { isPlainObject, type PlainObject, setOwn } from '../shared/nested-values.js';
 
 const MARK = '\0';
 

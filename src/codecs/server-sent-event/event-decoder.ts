@@ -2,10 +2,10 @@
 // at once. If an LF follows it between events, that reads as one more blank line, which changes nothing.
 
 import { type Input, NEED_MORE, SKIP } from '../../core/codec.js';
-import { badContent, frameTooLarge } from '../frame.js';
-import { CR, LF } from '../newline-search.js';
-import type { Tail } from '../terminator.js';
-import { type Charset, decodeText, INVALID_UTF8 } from '../text-encoding.js';
+import { type Charset, decodeText, INVALID_UTF8 } from '../shared/charset.js';
+import { badContent, frameTooLarge } from '../shared/frame-rules.js';
+import { CR, LF } from '../shared/newline-search.js';
+import type { Tail } from '../shared/terminator-search.js';
 import { readFields, type ServerSentEvent, type StreamState } from './event-fields.js';
 
 export interface EventSettings {

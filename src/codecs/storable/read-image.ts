@@ -1,7 +1,7 @@
 // Invariant: `items[n]` is the value of item number n. A reference has the value of what it points to, so a run of
 // references is numbered when its target starts, and a back reference is one look-up however long the chain was.
 
-import { nestsTooDeeply, type PlainObject, setOwn } from '../structured.js';
+import { nestsTooDeeply, type PlainObject, setOwn } from '../shared/nested-values.js';
 import { ImageCursor } from './image-cursor.js';
 import * as tags from './tags.js';
 

@@ -1,9 +1,9 @@
 import { badArgument } from '../../core/arguments.js';
 import type { Codec } from '../../core/codec.js';
-import { badContent, maxBytesOf } from '../frame.js';
-import { mapFrames } from '../map-frames.js';
-import { packstring } from '../packstring.js';
-import { maxDepthOf, type NestingOptions } from '../structured.js';
+import { mapFrames } from '../compose/map-frames.js';
+import { packstring } from '../length/packstring.js';
+import { badContent, maxBytesOf } from '../shared/frame-rules.js';
+import { maxDepthOf, type NestingOptions } from '../shared/nested-values.js';
 import { readImage } from './read-image.js';
 import { writeImage } from './write-image.js';
 

@@ -1,9 +1,9 @@
 import { describe } from '../../core/arguments.js';
 import { toBytes } from '../../core/bytes.js';
-import { ByteWriter } from '../byte-writer.js';
-import { cannotEncode } from '../frame.js';
-import { describeType, isPlainObject, nestsTooDeeply, type PlainObject, typeName } from '../structured.js';
-import { encodeText } from '../text-encoding.js';
+import { ByteWriter } from '../shared/byte-writer.js';
+import { encodeText } from '../shared/charset.js';
+import { cannotEncode } from '../shared/frame-rules.js';
+import { describeType, isPlainObject, nestsTooDeeply, type PlainObject, typeName } from '../shared/nested-values.js';
 import * as tags from './tags.js';
 
 export interface ImageSettings {

@@ -1,7 +1,7 @@
 import { concatBytes } from '../../core/bytes.js';
 import type { ReadCodec } from '../../core/codec.js';
-import { sameBytes } from '../difference.js';
-import { list } from '../show.js';
+import { sameBytes } from '../drawing/difference.js';
+import { list } from '../drawing/show-value.js';
 import type { Sample } from './case.js';
 import { type Cutting, cut, cuttings, positions, shrink } from './cuttings.js';
 import { Reader } from './reader.js';

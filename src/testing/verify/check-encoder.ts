@@ -1,8 +1,8 @@
 import { concatBytes, toBytes } from '../../core/bytes.js';
 import type { Codec } from '../../core/codec.js';
-import { sameBytes } from '../difference.js';
-import { dumpDifference } from '../dump.js';
-import { show } from '../show.js';
+import { sameBytes } from '../drawing/difference.js';
+import { dumpDifference } from '../drawing/hex-dump.js';
+import { show } from '../drawing/show-value.js';
 import type { Sample } from './case.js';
 import { Reader } from './reader.js';
 import { agrees, mismatch } from './report.js';

@@ -1,7 +1,7 @@
 import { concatBytes } from '../../core/bytes.js';
 import type { ReadCodec } from '../../core/codec.js';
-import { sameBytes } from '../difference.js';
-import { showChunk } from '../show.js';
+import { sameBytes } from '../drawing/difference.js';
+import { showChunk } from '../drawing/show-value.js';
 import type { Sample, VerifyCodecOptions } from './case.js';
 import { positions } from './cuttings.js';
 import { Reader } from './reader.js';

@@ -1,5 +1,5 @@
-import { explainDifference, findDifference } from '../difference.js';
-import { list, show, showChunk } from '../show.js';
+import { explainDifference, findDifference } from '../drawing/difference.js';
+import { list, show, showChunk } from '../drawing/show-value.js';
 import type { Reader } from './reader.js';
 
 /** Frames, and perhaps an error behind them. */

@@ -1,8 +1,8 @@
 import type { Connection } from '../../../connection/connection.js';
 import { WireError } from '../../../core/wire-error.js';
 import { IdleTimer } from '../../../flow/idle-timer.js';
+import { notesOf } from './connection-notes.js';
 import { infoOf, type TlsInfo } from './info.js';
-import { notesOf } from './notes.js';
 import type { TlsSettings } from './options.js';
 import { TlsTransport } from './tls-transport.js';
 

@@ -1,9 +1,9 @@
 import { type Connection, checkConnection } from '../../../connection/connection.js';
 import type { Single } from '../../../deferred/single.js';
 import { TaskSingle } from '../../../deferred/task.js';
+import { dialledHost } from './connection-notes.js';
 import { handshake } from './handshake.js';
 import type { TlsInfo } from './info.js';
-import { dialledHost } from './notes.js';
 import { clientSettings, type StartTlsOptions, serverSettings } from './options.js';
 
 /**

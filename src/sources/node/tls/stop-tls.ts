@@ -4,8 +4,8 @@ import { WireError } from '../../../core/wire-error.js';
 import type { Single } from '../../../deferred/single.js';
 import { TaskSingle } from '../../../deferred/task.js';
 import { IdleTimer } from '../../../flow/idle-timer.js';
-import { AfterTls } from './after-tls.js';
-import { notesOf } from './notes.js';
+import { notesOf } from './connection-notes.js';
+import { AfterTls } from './leave-tls-transport.js';
 
 /** Options of {@link stopTls}. */
 export interface StopTlsOptions {

@@ -2,7 +2,7 @@
 
 import { Duplex } from 'node:stream';
 import type { TLSSocket } from 'node:tls';
-import { Inlet } from '../../../connection/splice.js';
+import { Inlet } from '../../../connection/layer-splice.js';
 import type { Transport, TransportSink } from '../../../connection/transport.js';
 import { concatBytes } from '../../../core/bytes.js';
 import { WireError } from '../../../core/wire-error.js';

@@ -1,0 +1,109 @@
+import { checkFunction } from '../../core/arguments.js';
+import { type Codec, type Decoder, type Input, NEED_MORE, SKIP } from '../../core/codec.js';
+import { decodeLatin1 } from '../../core/platform.js';
+import { WireError } from '../../core/wire-error.js';
+import { cannotEncode, consumedSince } from '../shared/frame-rules.js';
+import { lineDecoder } from '../shared/line-decoder.js';
+import { LF, NewlineSearch } from '../shared/newline-search.js';
+import { trialInput } from '../shared/trial-input.js';
+import { JsonScanner } from './json-scanner.js';
+import {
+  isTooDeep,
+  type JsonOptions,
+  type JsonSettings,
+  jsonSettings,
+  looksLikeUtf16,
+  tooDeepMessage,
+  whyNotJson,
+  writeJson,
+} from './json-text.js';
+
+/** Options of {@link jsonLine}. */
+export interface JsonLineOptions<T> extends JsonOptions<T> {
+  /** Hears of each bad line, which is then skipped. A line over `maxBytes`, or UTF-16 input, still ends the stream. */
+  onInvalid?(error: WireError): void;
+}
+
+const BLANK = /^[ \t\r]*$/;
+const BYTE_ORDER_MARK = 0xfeff;
+
+/**
+ * NDJSON: one JSON text a line. It skips blank lines and byte-order marks, and takes a last record with no newline.
+ * Errors give the line number.
+ */
+export function jsonLine<T = unknown>(options: JsonLineOptions<T> = {}): Codec<T> {
+  const settings = jsonSettings(options);
+  const { onInvalid } = options;
+  if (onInvalid !== undefined) checkFunction('onInvalid', onInvalid);
+  return {
+    maxBytes: settings.maxBytes,
+    decoder: () => recordDecoder(settings, onInvalid),
+    encode(value) {
+      const text = writeJson(value, settings);
+      if (text.includes('\n')) throw cannotEncode('stringify gave more than one line, which NDJSON cannot carry');
+      return `${text}\n`;
+    },
+  };
+}
+
+function recordDecoder<T>(settings: JsonSettings<T>, onInvalid?: (error: WireError) => void): Decoder<T> {
+  const { maxBytes, maxDepth, parse } = settings;
+  const readLine = lineDecoder(
+    { maxBytes, tail: 'emit', keepEol: false, charset: 'utf-8', newline: 'either' },
+    new NewlineSearch(),
+  );
+  let lineNumber = 0;
+
+  function refuse(input: Input, start: number, cause?: unknown, reason?: string): typeof SKIP {
+    const bytes = consumedSince(input, start);
+    const cutShort = reason === undefined && isCutShort(bytes);
+    const why = reason ?? (cutShort ? 'The input ended inside the record' : whyNoRecord(bytes, cause));
+    const offset = input.offset - bytes.length;
+    const error = new WireError(cutShort ? 'EPIPE' : 'EBADMSG', `${why}, on line ${lineNumber}`, {
+      offset,
+      bytes,
+      cause,
+    });
+    if (!onInvalid || (offset === 0 && looksLikeUtf16(bytes))) throw error;
+    onInvalid(error);
+    return SKIP;
+  }
+
+  return (input) => {
+    const start = input.start;
+    let text: ReturnType<typeof readLine>;
+    try {
+      text = readLine(input);
+    } catch {
+      lineNumber++;
+      if (input.start > start) return refuse(input, start);
+      const message = `The record on line ${lineNumber} is over ${maxBytes} bytes; raise maxBytes to allow it`;
+      throw input.error('EMSGSIZE', message, maxBytes + 1);
+    }
+    if (typeof text !== 'string') return NEED_MORE;
+    lineNumber++;
+    if (text.charCodeAt(0) === BYTE_ORDER_MARK) text = text.slice(1);
+    if (text === '' || (text.charCodeAt(0) <= 0x20 && BLANK.test(text))) return SKIP;
+    if (isTooDeep(text, maxDepth)) return refuse(input, start, undefined, tooDeepMessage(maxDepth));
+    try {
+      return parse(text);
+    } catch (error) {
+      if (error instanceof SyntaxError) return refuse(input, start, error);
+      if (!onInvalid) throw error;
+      return refuse(input, start, error, `parse refused the record (${String(error)})`);
+    }
+  };
+}
+
+/** Names the two common kinds of file that are JSON but not NDJSON, as the parser's message would not. */
+function whyNoRecord(line: Uint8Array, cause: unknown): string {
+  const text = decodeLatin1(line, 0, line.length).trim();
+  if (text === '[' || text === '{') return 'The JSON spans several lines, which only jsonValues() reads';
+  if (/[}\]]\r[{[]/.test(text)) return 'The records end with CR alone, which only jsonValues() reads';
+  return whyNotJson(line, cause);
+}
+
+/** Whether a line has no newline and reads as the start of a longer text. */
+function isCutShort(line: Uint8Array): boolean {
+  return line.at(-1) !== LF && new JsonScanner(Infinity).scan(trialInput(line, true), line.length) < 0;
+}

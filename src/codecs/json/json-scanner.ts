@@ -1,0 +1,108 @@
+import type { Input } from '../../core/codec.js';
+
+const QUOTE = 0x22;
+const BACKSLASH = 0x5c;
+
+const INVALID = 0;
+const SPACE = 1;
+/** Allowed between brackets, and of no interest there. */
+const FILLER = 2;
+const NUMERIC = 3;
+const STRING = 4;
+const OPEN = 5;
+const CLOSE = 6;
+
+function classify(): Uint8Array {
+  const kinds = new Uint8Array(256);
+  const mark = (kind: number, characters: string): void => {
+    for (const character of characters) kinds[character.charCodeAt(0)] = kind;
+  };
+  mark(SPACE, ' \t\r\n');
+  mark(FILLER, ',:trufalsn');
+  mark(NUMERIC, '0123456789+-.eE');
+  mark(STRING, '"');
+  mark(OPEN, '[{');
+  mark(CLOSE, ']}');
+  return kinds;
+}
+
+const KINDS = /* @__PURE__ */ classify();
+const LITERALS: Record<number, string> = { 116: 'true', 102: 'false', 110: 'null' };
+
+export function isJsonSpace(byte: number): boolean {
+  return KINDS[byte] === SPACE;
+}
+
+/**
+ * Finds where a JSON text ends, without parsing it. It also stops just after a byte that no JSON text can have there,
+ * so that the parser, which judges the text, fails at once and not when the limit is reached.
+ */
+export class JsonScanner {
+  /** Set when the scan stopped because arrays and objects nest too deeply. */
+  tooDeep = false;
+  readonly #maxDepth: number;
+  #scanned = 0;
+  #depth = 0;
+  #inString = false;
+
+  constructor(maxDepth: number) {
+    this.#maxDepth = maxDepth;
+  }
+
+  /** The length of the text at position 0, or -1 if it does not end in the first `limit` bytes. */
+  scan(input: Input, limit: number): number {
+    const kind = KINDS[input.at(0)];
+    let length: number;
+    if (kind === OPEN || kind === STRING) length = this.#scanNested(input.bytes, input.start, input.start + limit);
+    else if (kind === NUMERIC) length = this.#scanNumber(input, limit);
+    else length = scanLiteral(input, limit);
+    if (length >= 0) this.#scanned = 0;
+    return length;
+  }
+
+  #scanNumber(input: Input, limit: number): number {
+    while (this.#scanned < limit && KINDS[input.at(this.#scanned)] === NUMERIC) this.#scanned++;
+    return this.#scanned < limit || (input.ended && limit === input.length) ? this.#scanned : -1;
+  }
+
+  #scanNested(bytes: Uint8Array, start: number, end: number): number {
+    const kinds = KINDS;
+    let at = start + this.#scanned;
+    let depth = this.#depth;
+    let inString = this.#inString;
+    while (at < end) {
+      if (inString) {
+        let byte = bytes[at++];
+        while (byte >= 0x20 && byte !== QUOTE && byte !== BACKSLASH && at < end) byte = bytes[at++];
+        // A backslash may step past the end, to resume after the escaped byte.
+        if (byte === BACKSLASH) at++;
+        else if (byte === QUOTE) inString = false;
+        if (byte < 0x20 || (!inString && depth === 0)) return this.#stop(at - start);
+        continue;
+      }
+      const kind = kinds[bytes[at++]];
+      if (kind === STRING) inString = true;
+      else if (kind === INVALID || (kind === CLOSE && --depth === 0)) return this.#stop(at - start);
+      else if (kind === OPEN && ++depth > this.#maxDepth) return this.#stop(at - start, true);
+    }
+    this.#scanned = at - start;
+    this.#depth = depth;
+    this.#inString = inString;
+    return -1;
+  }
+
+  #stop(length: number, tooDeep = false): number {
+    this.#depth = 0;
+    this.#inString = false;
+    this.tooDeep = tooDeep;
+    return length;
+  }
+}
+
+function scanLiteral(input: Input, limit: number): number {
+  const literal = LITERALS[input.at(0)] ?? '';
+  let same = 0;
+  while (same < limit && input.at(same) === literal.charCodeAt(same)) same++;
+  if (same > 0 && same === literal.length) return same;
+  return same < limit ? same + 1 : -1;
+}

@@ -1,0 +1,77 @@
+import { type Codec, type Input, NEED_MORE, SKIP } from '../../core/codec.js';
+import { frameTooLarge } from '../shared/frame-rules.js';
+import { isJsonSpace, JsonScanner } from './json-scanner.js';
+import {
+  type JsonOptions,
+  type JsonSettings,
+  jsonSettings,
+  tooDeepMessage,
+  whyNotJson,
+  writeJson,
+} from './json-text.js';
+
+/**
+ * JSON texts back to back, scalars too, with any white space between and after them. A number is whole only when
+ * something follows it, so the encoder writes a newline after one.
+ *
+ * ```text
+ * {"id":1}[2] "three" 4
+ * ```
+ */
+export function jsonValue<T = unknown>(options: JsonOptions<T> = {}): Codec<T> {
+  const settings = jsonSettings(options);
+  const { maxBytes, maxDepth } = settings;
+  return {
+    maxBytes,
+    decoder() {
+      const scanner = new JsonScanner(maxDepth);
+      return (input) => {
+        if (input.length === 0) return NEED_MORE;
+        const filler = fillerLength(input);
+        if (filler < 0) return NEED_MORE;
+        if (filler > 0) {
+          input.consume(filler);
+          return SKIP;
+        }
+        const length = scanner.scan(input, Math.min(input.length, maxBytes + 1));
+        if ((length < 0 ? input.length : length) > maxBytes) throw frameTooLarge(input, maxBytes, maxBytes + 1);
+        if (length < 0) return NEED_MORE;
+        if (scanner.tooDeep) throw input.error('EBADMSG', tooDeepMessage(maxDepth), length);
+        return parseValue(input, length, settings);
+      };
+    },
+    encode(value) {
+      const text = writeJson(value, settings);
+      return /^[-\d]/.test(text) ? `${text}\n` : text;
+    },
+  };
+}
+
+/** The length of the white space or byte-order mark at position 0; -1 if it may be the start of a mark. */
+function fillerLength(input: Input): number {
+  let length = 0;
+  while (length < input.length && isJsonSpace(input.at(length))) length++;
+  if (length > 0 || input.at(0) !== 0xef) return length;
+  if (input.length < 3) return -1;
+  return input.at(1) === 0xbb && input.at(2) === 0xbf ? 3 : 0;
+}
+
+function parseValue<T>(input: Input, length: number, { parse }: JsonSettings<T>): T {
+  let text: string;
+  try {
+    text = input.text(0, length);
+  } catch {
+    throw input.error('EBADMSG', whyNotJson(input.view(0, length), undefined), length);
+  }
+  try {
+    const value = parse(text);
+    input.consume(length);
+    return value;
+  } catch (error) {
+    // Where malformed JSON ends is unknown, so it stays unread. A value that `parse` merely dislikes was whole.
+    if (error instanceof SyntaxError)
+      throw input.error('EBADMSG', whyNotJson(input.view(0, length), error), length, error);
+    input.consume(length);
+    throw error;
+  }
+}

@@ -1,0 +1,37 @@
+import { takeBytes } from '../../codecs/shared/frame-rules.js';
+import { NEED_MORE, type ReadCodec, SKIP } from '../../core/codec.js';
+import type { InputWindow } from '../../core/input-window.js';
+
+/** Whatever has arrived, up to `most` bytes. */
+export function available(most: number): ReadCodec<Uint8Array> {
+  return {
+    decoder: () => (input) => {
+      const size = Math.min(most, input.length);
+      return size === 0 ? NEED_MORE : takeBytes(input, 0, size, size, false);
+    },
+  };
+}
+
+/** The next frame of `codec`, with nothing consumed: not even what it skips. */
+export function peeking<T>(codec: ReadCodec<T>): ReadCodec<T> {
+  return {
+    decoder() {
+      const decode = codec.decoder();
+      let skipped = 0;
+      return (input) => {
+        const window = input as InputWindow;
+        const start = window.start;
+        try {
+          window.start += skipped;
+          for (;;) {
+            const result = decode(input);
+            if (result !== SKIP || window.start === start + skipped) return result;
+            skipped = window.start - start;
+          }
+        } finally {
+          window.start = start;
+        }
+      };
+    },
+  };
+}

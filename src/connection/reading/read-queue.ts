@@ -1,0 +1,267 @@
+// Invariant: readers are called only from `drain`, which never runs inside itself. Whatever a reader does from its
+// callback, the stack stays flat and frames keep their order.
+
+import type { Subscriber } from 'rxjs';
+import { NEED_MORE, type ReadCodec } from '../../core/codec.js';
+import { Driver, truncationError } from '../../core/driver.js';
+import { EditableBuffer } from '../../core/editable-buffer.js';
+import { WireError } from '../../core/wire-error.js';
+import { swapValve } from '../../flow/current-valve.js';
+import { Valve } from '../../flow/valve.js';
+import { WaitingList, type WaitingRead } from './waiting-list.js';
+
+export interface ReadQueueOwner {
+  /** The queue has done what it can; whether it wants more input may have changed. */
+  afterReading(): void;
+  /** A reply could not be framed, so no later reply can be trusted to reach its own request. */
+  destroy(error: unknown): void;
+}
+
+class StandingReader {
+  constructor(
+    readonly queue: ReadQueue,
+    readonly driver: Driver<unknown>,
+    readonly subscriber: Subscriber<unknown>,
+  ) {}
+
+  unsubscribe(): void {
+    this.queue.leave(this);
+  }
+}
+
+function ignore(): void {}
+
+function unansweredError(buffer: EditableBuffer): WireError {
+  return buffer.length > 0
+    ? truncationError(buffer)
+    : buffer.error('EPIPE', 'The input ended while a read was waiting');
+}
+
+/** Hands buffered input to the queued reads, in order, and what they do not claim to the standing reader. */
+export class ReadQueue {
+  readonly buffer = new EditableBuffer();
+  readonly valve = new Valve(this.drain.bind(this));
+  readonly waiting = new WaitingList();
+  /** A reader is waiting for bytes that have not arrived. */
+  hungry = false;
+  readonly #owner: ReadQueueOwner;
+  #standing: StandingReader | undefined;
+  /** The driver of the latest queued read. The next read of the same codec goes on with it, as an operator would. */
+  #driver: Driver<unknown> | undefined;
+  #failure: { error: unknown } | undefined;
+  #afterEmission: (() => void)[] | undefined;
+  #draining = false;
+  /** The buffer is to be emptied as soon as no decoder is looking at it. */
+  #discarding = false;
+  #replyAwaited = 0;
+
+  constructor(owner: ReadQueueOwner) {
+    this.#owner = owner;
+  }
+
+  /** Our own side is the reason that nothing is read. A queued read overrides holds, but not an explicit pause. */
+  get stalled(): boolean {
+    const read = this.waiting.first;
+    if (read) return this.valve.paused || read.valve?.held === true;
+    return this.#replyAwaited > 0 ? this.valve.paused : this.valve.held;
+  }
+
+  /** Counts a wait for a reply that comes through the standing reader. It overrides holds, as a queued read does. */
+  awaitReply(change: 1 | -1): void {
+    this.#replyAwaited += change;
+    if (this.valve.held) this.drain();
+  }
+
+  /** Makes the standing reader. One that comes during an emission waits, as the present one may be about to leave. */
+  stand<T>(codec: ReadCodec<T>, subscriber: Subscriber<T>): void {
+    this.#later(() => {
+      if (subscriber.closed) return;
+      if (this.#standing) {
+        const message = 'The connection already has a standing reader; use share() to give its frames to several';
+        subscriber.error(new WireError('EBUSY', message));
+        return;
+      }
+      this.#standing = new StandingReader(this, new Driver(codec, true), subscriber);
+      subscriber.add(this.#standing);
+    });
+  }
+
+  leave(standing: StandingReader): void {
+    if (this.#standing !== standing) return;
+    this.#standing = undefined;
+    this.drain();
+  }
+
+  /** A request that was sent keeps its place, so that its reply goes to nobody else. */
+  cancel(read: WaitingRead): void {
+    if (!read.listed) return;
+    this.#withdraw(read);
+    this.drain();
+  }
+
+  /** Fails the reads that are waiting now, as if each were cancelled. */
+  failWaiting(error: unknown): void {
+    const rejects = this.waiting.toArray().map((read) => {
+      const { reject } = read;
+      this.#withdraw(read);
+      return reject;
+    });
+    this.#later(() => {
+      for (const reject of rejects) reject(error);
+    });
+  }
+
+  /** No more input will come. Readers get the error after the frames that are buffered. */
+  fail(error: unknown): void {
+    this.#failure ??= { error };
+  }
+
+  /** As {@link fail}, but the next `drain` first drops what is buffered. */
+  discard(error: unknown): void {
+    this.fail(error);
+    this.#discarding = true;
+    this.#defer(() => {
+      this.#discarding = false;
+      this.buffer.takeAll();
+    });
+  }
+
+  /** Has the next `drain` send today's readers away: the queued with `error`, the standing one with a completion. */
+  evict(error: unknown): void {
+    const reads = this.waiting.toArray();
+    for (const read of reads) this.waiting.remove(read);
+    this.#defer(() => {
+      // Looked up only now, as a reader that came earlier in this emission has only just been let in.
+      const standing = this.#standing;
+      this.#standing = undefined;
+      for (const read of reads) read.reject(error);
+      standing?.subscriber.complete();
+    });
+  }
+
+  drain(): void {
+    if (this.#draining) return;
+    this.#draining = true;
+    const outer = swapValve(undefined);
+    try {
+      this.hungry = this.#serve();
+      this.buffer.compact();
+    } finally {
+      swapValve(outer);
+      this.#draining = false;
+    }
+    this.#owner.afterReading();
+  }
+
+  #defer(work: () => void): void {
+    this.#afterEmission ??= [];
+    this.#afterEmission.push(work);
+  }
+
+  #later(work: () => void): void {
+    this.#defer(work);
+    this.drain();
+  }
+
+  #withdraw(read: WaitingRead): void {
+    read.resolve = ignore;
+    read.reject = ignore;
+    if (read.kind !== 'request') this.waiting.remove(read);
+  }
+
+  get #over(): boolean {
+    return this.buffer.finished || this.#failure !== undefined;
+  }
+
+  /** Returns whether it stopped for want of bytes. */
+  #serve(): boolean {
+    for (;;) {
+      while (this.#afterEmission) {
+        const works = this.#afterEmission;
+        this.#afterEmission = undefined;
+        for (const work of works) work();
+      }
+      const read = this.waiting.first;
+      // The end is no value, so nobody is too full to hear it.
+      if (this.stalled && !(this.#over && this.buffer.size === 0)) return false;
+      if (read) {
+        if (!this.#serveRead(read)) return true;
+      } else if (!this.#standing) {
+        return false;
+      } else if (!this.#serveStanding(this.#standing)) {
+        return true;
+      }
+    }
+  }
+
+  #serveRead(read: WaitingRead): boolean {
+    const driver = this.#driver?.codec === read.codec ? this.#driver : new Driver(read.codec, false);
+    this.#driver = driver;
+    let frame: unknown;
+    try {
+      frame = driver.next(this.buffer);
+    } catch (error) {
+      const outOfStep = !driver.inStep && this.#misplacesReplies(read);
+      if (!driver.inStep || read.kind === 'peek') this.#driver = undefined;
+      this.waiting.remove(read);
+      if (outOfStep) this.#owner.destroy(error);
+      read.reject(error);
+      return true;
+    }
+    if (this.#discarding) return true;
+    if (frame === NEED_MORE) {
+      if (this.#over) this.#cutShort(read);
+      return !read.listed;
+    }
+    // The decoder of a peek has moved on, but the stream has not.
+    if (read.kind === 'peek') this.#driver = undefined;
+    this.waiting.remove(read);
+    read.resolve(frame);
+    return true;
+  }
+
+  #cutShort(read: WaitingRead): void {
+    const error = this.#failure ? this.#failure.error : unansweredError(this.buffer);
+    if (this.#misplacesReplies(read)) this.buffer.takeAll();
+    this.#driver = undefined;
+    this.waiting.remove(read);
+    read.reject(error);
+  }
+
+  /** Whether bytes that `read` fails on and leaves behind could pass for the reply to a request. */
+  #misplacesReplies(read: WaitingRead): boolean {
+    return read.kind !== 'peek' && this.waiting.requests > 0;
+  }
+
+  #serveStanding(standing: StandingReader): boolean {
+    const { subscriber } = standing;
+    const { buffer } = this;
+    let failure: { error: unknown } | undefined;
+    swapValve(this.valve);
+    try {
+      if (!this.#emitFrames(standing)) return true;
+      if (!this.#over) return false;
+      failure = this.#failure ?? (buffer.length > 0 ? { error: truncationError(buffer) } : undefined);
+    } catch (error) {
+      failure = { error };
+    } finally {
+      swapValve(undefined);
+    }
+    this.#standing = undefined;
+    if (failure) subscriber.error(failure.error);
+    else subscriber.complete();
+    return true;
+  }
+
+  /** The hot loop, alone in its function as that of `decode` is. Returns whether it stopped for want of bytes. */
+  #emitFrames(standing: StandingReader): boolean {
+    const { driver, subscriber } = standing;
+    const { buffer, valve, waiting } = this;
+    do {
+      const frame = driver.next(buffer);
+      if (frame === NEED_MORE) return true;
+      if (!this.#discarding) subscriber.next(frame);
+    } while (!valve.held && !waiting.first && this.#standing === standing && !this.#afterEmission);
+    return false;
+  }
+}

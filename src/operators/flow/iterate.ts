@@ -1,0 +1,88 @@
+import { isObservable, type Observable, Subscription } from 'rxjs';
+import { describe } from '../../core/arguments.js';
+import { Queue } from '../../core/queue.js';
+import { Backlog } from '../../flow/backlog.js';
+import { Holds } from '../../flow/holds.js';
+import { valvesOf } from '../../flow/named-source.js';
+import { type QueueOptions, queueOverflow, queueSettings } from '../../flow/queue-options.js';
+import { subscribeFor } from '../../flow/subscribe-for.js';
+
+interface Pull<T> {
+  resolve(result: IteratorResult<T, undefined>): void;
+  reject(error: unknown): void;
+}
+
+/**
+ * An Observable for `for await`. Each loop subscribes anew, holds the source while its body runs, and unsubscribes
+ * when it is left. Values that are waiting come before an error.
+ */
+export function iterate<T>(source$: Observable<T>, options: QueueOptions = {}): AsyncIterable<T> {
+  if (!isObservable(source$)) throw new TypeError(`Expected an Observable, not ${describe(source$)}`);
+  const settings = queueSettings(options);
+  return { [Symbol.asyncIterator]: () => iterator(source$, settings) };
+}
+
+function iterator<T>(source$: Observable<T>, settings: ReturnType<typeof queueSettings>): AsyncIterator<T, undefined> {
+  const { highWaterMark, maxQueue } = settings;
+  const pulls = new Queue<Pull<T>>();
+  const holds = new Holds(valvesOf(settings.source));
+  const subscription = new Subscription();
+  const hasRoom = (): boolean => pulls.length > 0 || backlog.length < highWaterMark;
+  const backlog = new Backlog<T>({
+    isOpen: () => pulls.length > 0,
+    next: (value) => pulls.shift().resolve({ done: false, value }),
+    afterFlush: () => holds.release(hasRoom),
+  });
+  let started = false;
+  let done = false;
+
+  function stop(): void {
+    subscription.unsubscribe();
+    holds.releaseAll();
+  }
+
+  function finish(): void {
+    done = true;
+    while (pulls.length > 0) pulls.shift().resolve({ done: true, value: undefined });
+  }
+
+  function fail(error: unknown): void {
+    stop();
+    backlog.end(() => {
+      if (pulls.length === 0) return;
+      pulls.shift().reject(error);
+      finish();
+    });
+  }
+
+  function start(): void {
+    started = true;
+    subscribeFor(subscription, source$, {
+      next(value) {
+        backlog.push(value);
+        if (backlog.length > maxQueue) fail(queueOverflow('iterate', maxQueue));
+        else if (!hasRoom()) holds.take();
+      },
+      error: fail,
+      complete() {
+        stop();
+        backlog.end(finish);
+      },
+    });
+  }
+
+  return {
+    next: () =>
+      new Promise((resolve, reject) => {
+        pulls.push({ resolve, reject });
+        if (done) finish();
+        else if (started) backlog.flush();
+        else start();
+      }),
+    async return() {
+      stop();
+      finish();
+      return { done: true, value: undefined };
+    },
+  };
+}

@@ -1,0 +1,103 @@
+import { Observable, type OperatorFunction } from 'rxjs';
+import { type Connection, checkConnection } from '../../connection/connection.js';
+import { checkChoice, checkFunction, checkObject } from '../../core/arguments.js';
+import type { Chunk } from '../../core/bytes.js';
+import { ChunkStream } from '../../core/chunk-stream.js';
+import { WireError } from '../../core/wire-error.js';
+import { Holds } from '../../flow/holds.js';
+import { checkSource, valvesOf } from '../../flow/named-source.js';
+import { subscribeFor } from '../../flow/subscribe-for.js';
+
+/** Options of {@link writeTo}. */
+export interface WriteToOptions<T = Chunk> {
+  /** Half-close the connection when the source completes. Default false. */
+  end?: boolean;
+  /**
+   * What to do above the high water mark: `'hold'` the source (the default), `'drop'` whole values, or `'error'` with
+   * `ENOSPC`. The last two keep one slow reader from stalling a broadcast.
+   */
+  overflow?: 'hold' | 'drop' | 'error';
+  /** Hears of each value that `'drop'` leaves out. */
+  onDrop?(value: T): void;
+  /** The connection or pausable source to hold, where an asynchronous operator stands between it and here. */
+  source?: Observable<unknown>;
+}
+
+export function checkWriteToOptions<T>(options: WriteToOptions<T>): void {
+  const { overflow = 'hold', onDrop, source } = checkObject(options);
+  checkChoice('overflow', overflow, ['hold', 'drop', 'error']);
+  if (onDrop !== undefined) checkFunction('onDrop', onDrop);
+  checkSource(source);
+}
+
+/**
+ * Writes each chunk to a connection, and holds the source between the water marks. It emits nothing, completes when
+ * all is flushed, and fails if the connection is over before the source is.
+ */
+export function writeTo<T extends Chunk>(
+  connection: Connection,
+  options: WriteToOptions<T> = {},
+): OperatorFunction<T, never> {
+  const { endpoint } = checkConnection(connection);
+  const { writes } = endpoint;
+  checkWriteToOptions(options);
+  const { end = false, overflow = 'hold', onDrop, source: namedSource } = options;
+
+  return (source) =>
+    new Observable((subscriber) => {
+      const holds = new Holds(valvesOf(namedSource));
+      const chunks = new ChunkStream((bytes) => writes.push(bytes));
+      const fail = (error: unknown): void => subscriber.error(error);
+      const hasRoom = (): boolean => !writes.full;
+      let cancelWait: (() => void) | undefined;
+      let finished = false;
+
+      function holdUntilDrained(): void {
+        cancelWait ??= writes.wait(false, release, fail);
+      }
+
+      function release(): void {
+        cancelWait = undefined;
+        holds.release(hasRoom);
+        if (writes.full && !subscriber.closed) holdUntilDrained();
+      }
+
+      function write(value: T): void {
+        if (overflow === 'hold' || !writes.congested) {
+          chunks.push(value);
+          if (overflow !== 'hold' || !writes.full) return;
+          holds.take();
+          holdUntilDrained();
+        } else if (overflow === 'drop') {
+          onDrop?.(value);
+        } else {
+          const { highWaterMark } = endpoint.settings;
+          throw new WireError('ENOSPC', `The peer is more than ${highWaterMark} bytes (highWaterMark) behind`);
+        }
+      }
+
+      function flush(): void {
+        chunks.end();
+        finished = true;
+        if (end) connection.end();
+        subscriber.add(writes.wait(true, () => subscriber.complete(), fail));
+      }
+
+      function guard<V>(step: (value: V) => void): (value: V) => void {
+        return (value) => {
+          try {
+            step(value);
+          } catch (error) {
+            fail(error);
+          }
+        };
+      }
+
+      subscribeFor(subscriber, source, { next: guard(write), error: fail, complete: guard<void>(flush) }, () =>
+        holds.releaseAll(),
+      );
+      // An idle source would never find out by a write, and a broadcast would keep the dead connection for ever.
+      subscriber.add(endpoint.whenOver(() => finished || fail(writes.refusal?.()), fail));
+      return () => cancelWait?.();
+    });
+}

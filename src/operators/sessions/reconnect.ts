@@ -1,0 +1,114 @@
+import {
+  asyncScheduler,
+  type MonoTypeOperatorFunction,
+  type NextObserver,
+  Observable,
+  type SchedulerLike,
+  Subscription,
+} from 'rxjs';
+import { checkDuration, checkFunction, checkLimit } from '../../core/arguments.js';
+import { listenForOpen } from '../../flow/open-signal.js';
+import { subscribeFor } from '../../flow/subscribe-for.js';
+import { type BackoffOptions, backoff } from './backoff.js';
+
+/**
+ * Where {@link reconnect} stands. `attempt` counts the dials since the last stable connection, from 0 for the very
+ * first. `error` is what ended the last one, and `undefined` if it closed cleanly. `'failed'` is final.
+ */
+export type ReconnectStatus =
+  | { readonly state: 'connecting'; readonly attempt: number }
+  | { readonly state: 'connected' }
+  | { readonly state: 'waiting'; readonly attempt: number; readonly delay: number; readonly error: unknown }
+  | { readonly state: 'failed'; readonly error: unknown };
+
+/** Options of {@link reconnect}. */
+export interface ReconnectOptions extends BackoffOptions {
+  /** A connection that lasts this long resets the delay and the count of attempts. Default 10,000 ms. */
+  stableAfter?: number;
+  /** How many times in a row to dial again before giving up. Default: for ever. */
+  attempts?: number;
+  /** Whether to dial again. It gets the error, or `undefined` after a clean close. Default: always. */
+  when?(error: unknown): boolean;
+  /** Hears of each change: a function, or an observer such as a `Subject`, which is never completed. */
+  status?: NextObserver<ReconnectStatus> | ((status: ReconnectStatus) => void);
+  /** Default `asyncScheduler`. */
+  scheduler?: SchedulerLike;
+}
+
+/**
+ * Subscribes again when the source fails or completes, after a delay that doubles up to a cap. On giving up it ends
+ * the way the last attempt did. It never replays writes. The source counts as connected when a `session` in it gets
+ * its connection, or else at its first value.
+ */
+export function reconnect<T>(options: ReconnectOptions = {}): MonoTypeOperatorFunction<T> {
+  const { stableAfter = 10_000, attempts = Infinity, when = () => true, status, scheduler = asyncScheduler } = options;
+  const delayBefore = backoff(options);
+  checkDuration('stableAfter', stableAfter);
+  checkLimit('attempts', attempts);
+  checkFunction('when', when);
+  const report = typeof status === 'object' ? checkFunction('status.next', status?.next).bind(status) : status;
+  if (report !== undefined) checkFunction('status', report);
+
+  return (source) =>
+    new Observable((subscriber) => {
+      let attempt = 0;
+
+      /** What `when` or `status` throws ends the stream. */
+      function guarded(step: () => void): void {
+        try {
+          step();
+        } catch (error) {
+          subscriber.error(error);
+        }
+      }
+
+      function dial(): void {
+        const current = new Subscription();
+        let connectedAt: number | undefined;
+        /** A graceful close can take seconds, which say nothing of how stable the connection was. */
+        let closingAt: number | undefined;
+        const onOpen = (open = true): void => {
+          closingAt = open ? undefined : scheduler.now();
+          if (connectedAt !== undefined || current.closed) return;
+          connectedAt = scheduler.now();
+          guarded(() => report?.({ state: 'connected' }));
+        };
+        const onEnd = (error: unknown, end: () => void): void => {
+          current.unsubscribe();
+          if (connectedAt !== undefined && (closingAt ?? scheduler.now()) - connectedAt >= stableAfter) attempt = 0;
+          guarded(() => retryOr(error, end));
+        };
+        subscriber.add(current);
+        guarded(() => report?.({ state: 'connecting', attempt }));
+        listenForOpen(onOpen, () =>
+          subscribeFor(current, source, {
+            next(value) {
+              if (connectedAt === undefined) onOpen();
+              subscriber.next(value);
+            },
+            error: (error) => onEnd(error, () => subscriber.error(error)),
+            complete: () => onEnd(undefined, () => subscriber.complete()),
+          }),
+        );
+      }
+
+      function retryOr(error: unknown, end: () => void): void {
+        if (attempt >= attempts || !when(error)) {
+          report?.({ state: 'failed', error });
+          end();
+          return;
+        }
+        const delay = delayBefore(++attempt);
+        report?.({ state: 'waiting', attempt, delay, error });
+        if (subscriber.closed) return;
+        subscriber.add(
+          scheduler.schedule(function wake() {
+            this.unsubscribe();
+            dial();
+          }, delay),
+        );
+      }
+
+      dial();
+    });
+}

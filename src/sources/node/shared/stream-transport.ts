@@ -1,0 +1,96 @@
+import type { Readable, Writable } from 'node:stream';
+import type { Address, Transport, TransportSink } from '../../../connection/transport.js';
+import { toBytes } from '../../../core/bytes.js';
+import { WireError } from '../../../core/wire-error.js';
+
+/** A transport over a pair of Node streams, which may be the two sides of one `Duplex`. */
+export class StreamTransport<Handle> implements Transport<Handle> {
+  localAddress: Address | undefined;
+  remoteAddress: Address | undefined;
+  readonly handle: Handle;
+  readonly #readable: Readable;
+  readonly #writable: Writable;
+  #sink!: TransportSink;
+
+  constructor(handle: Handle, readable: Readable, writable: Writable) {
+    this.handle = handle;
+    this.#readable = readable;
+    this.#writable = writable;
+  }
+
+  start(sink: TransportSink): void {
+    const readable = this.#readable;
+    const duplex = Object.is(readable, this.#writable);
+    // Otherwise Node ends our side when the peer ends theirs, and the next write discards the whole queue.
+    if (duplex) Object.assign(readable, { allowHalfOpen: true });
+    this.#sink = sink;
+    // The listeners stay after the end: a late `error` event with none would crash the process.
+    const fail = this.#fail.bind(this);
+    readable.on('error', fail).on('close', this.#closed.bind(this));
+    if (!duplex) this.#writable.on('error', fail);
+    readable.on('end', sink.end.bind(sink)).on('data', this.#deliver.bind(this));
+    if (readable.readableEnded) sink.end();
+    if (readable.destroyed) this.#closed();
+    else readable.resume();
+  }
+
+  pause(): void {
+    this.#readable.pause();
+  }
+
+  resume(): void {
+    this.#readable.resume();
+  }
+
+  write(bytes: Uint8Array, done: (error?: unknown) => void): boolean {
+    const writable = this.#writable;
+    writable.write(bytes, (error) => this.#report(error, done));
+    return writable.writableLength === 0 && writable.writable;
+  }
+
+  end(done: (error?: unknown) => void): void {
+    if (this.#writable.writableFinished) done();
+    else this.#writable.end((error?: Error | null) => this.#report(error, done));
+  }
+
+  destroy(): void {
+    this.#readable.destroy();
+    this.#writable.destroy();
+  }
+
+  /** A stream that fails also emits `error`, and that path saves the unread input first, so it gets a turn to. */
+  #report(error: Error | null | undefined, done: (error?: unknown) => void): void {
+    if (error) setImmediate(done, this.#writable.errored ?? error);
+    else done();
+  }
+
+  #closed(): void {
+    const readable = this.#readable;
+    if (!readable.readableEnded) this.#fail(readable.errored ?? prematureClose());
+    else if (Object.is(readable, this.#writable)) this.#sink.close();
+  }
+
+  /** First hands over what Node has read ahead, which the failure would otherwise take with it. */
+  #fail(error: unknown): void {
+    const readable = this.#readable.removeAllListeners('data');
+    for (let chunk = readable.read(); chunk !== null; chunk = readable.read()) this.#deliver(chunk);
+    this.#sink.error(error);
+  }
+
+  #deliver(chunk: Uint8Array | string): void {
+    let bytes: Uint8Array;
+    try {
+      // A stream that was given an encoding has turned its bytes into text.
+      const encoding = typeof chunk === 'string' && this.#readable.readableEncoding;
+      bytes = encoding ? Buffer.from(chunk, encoding) : toBytes(chunk);
+    } catch (error) {
+      this.#sink.error(error);
+      return;
+    }
+    this.#sink.data(bytes);
+  }
+}
+
+export function prematureClose(): WireError {
+  return new WireError('EPIPE', 'The stream was destroyed before its end');
+}

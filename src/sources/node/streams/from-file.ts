@@ -1,0 +1,28 @@
+import { createReadStream } from 'node:fs';
+import type { Observable } from 'rxjs';
+import { badArgument, checkInteger } from '../../../core/arguments.js';
+import { fromReadable } from './from-readable.js';
+
+/** Options of {@link fromFile}. */
+export interface FileOptions {
+  /** The position of the first byte. Default 0. */
+  start?: number;
+  /** The position of the last byte, as in `fs.createReadStream`. Default: the end of the file. */
+  end?: number;
+  /** How many bytes to read at a time. Default 64 KiB. */
+  readSize?: number;
+}
+
+/** A pausable source of the bytes of a file, which is opened for each subscription and closed with it. */
+export function fromFile(
+  path: string | URL,
+  { start, end, readSize = 65_536 }: FileOptions = {},
+): Observable<Uint8Array> {
+  if (typeof path !== 'string' && !(path instanceof URL)) {
+    throw badArgument('path', 'a string or a URL', path);
+  }
+  checkInteger('readSize', readSize, 1);
+  if (start !== undefined) checkInteger('start', start);
+  if (end !== undefined) checkInteger('end', end, start);
+  return fromReadable(() => createReadStream(path, { start, end, highWaterMark: readSize }));
+}

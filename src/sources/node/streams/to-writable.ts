@@ -1,0 +1,61 @@
+import type { Writable } from 'node:stream';
+import { catchError, concatWith, defer, finalize, ignoreElements, type OperatorFunction, throwError } from 'rxjs';
+import { Connection } from '../../../connection/connection.js';
+import { type ConnectionOptions, settingsOf } from '../../../connection/options.js';
+import type { Chunk } from '../../../core/bytes.js';
+import { checkWriteToOptions, type WriteToOptions, writeTo } from '../../../operators/flow/write-to.js';
+import { streamFactory } from './stream-factory.js';
+import { WritableTransport } from './writable-transport.js';
+
+/** Options of {@link toWritable}. */
+export interface ToWritableOptions<T = Chunk>
+  extends WriteToOptions<T>,
+    Pick<ConnectionOptions, 'highWaterMark' | 'lowWaterMark' | 'maxWriteBuffer' | 'writeTimeout' | 'scheduler'> {
+  /**
+   * Own the stream: end it when the source completes, and destroy it at an error or on unsubscribing. Default true,
+   * except for the process's stdout and stderr.
+   */
+  end?: boolean;
+}
+
+/**
+ * Writes each chunk to a Node `Writable`, and holds the source while that is behind. It emits nothing, and completes
+ * when all is flushed. What came before an error of the source is written first. Give a function to make a stream for
+ * each subscription.
+ */
+export function toWritable<T extends Chunk>(
+  writable: Writable | (() => Writable),
+  options: ToWritableOptions<T> = {},
+): OperatorFunction<T, never> {
+  const make = streamFactory(writable, ['write'], 'a Writable', (stream) => !owns(stream));
+  const settings = settingsOf(options);
+  checkWriteToOptions(options);
+
+  function owns(stream: Writable): boolean {
+    return options.end ?? (stream !== process.stdout && stream !== process.stderr);
+  }
+
+  return (source) =>
+    defer(() => {
+      const stream = make();
+      const owned = owns(stream);
+      const connection = new Connection(new WritableTransport(stream, owned), settings);
+      let failure: { error: unknown } | undefined;
+      return source.pipe(
+        catchError((error) => {
+          failure = { error };
+          return [];
+        }),
+        writeTo(connection, { ...options, end: false }),
+        concatWith(
+          defer(() => {
+            if (failure) return throwError(() => failure?.error);
+            connection.end();
+            return connection.closed.pipe(ignoreElements());
+          }),
+        ),
+        // A stream that is only borrowed still gets what was queued for it.
+        finalize(() => (owned ? connection.destroy() : connection.end())),
+      );
+    });
+}

@@ -1,0 +1,33 @@
+import type { Observable } from 'rxjs';
+import { badArgument } from '../../core/arguments.js';
+import { WireError } from '../../core/wire-error.js';
+import { pausableSource } from '../../flow/pausable-source.js';
+import { pumpStream } from '../shared/pump-stream.js';
+
+/**
+ * The chunks of a Web Stream, as a pausable source: it reads only while no consumer holds it, and can be named as
+ * `{ source }`. Unsubscribing cancels the stream and releases its lock, even while a read is pending.
+ *
+ * @example
+ * fromReadableStream(() => file.stream()).pipe(jsonLines(), paced(save));
+ *
+ * @param stream A stream, which can be read once, or a function that makes one for each subscription.
+ */
+export function fromReadableStream<T>(stream: ReadableStream<T> | (() => ReadableStream<T>)): Observable<T> {
+  if (typeof stream !== 'function') checkStream(stream);
+  let used = false;
+  return pausableSource((outlet) => {
+    const opened = typeof stream === 'function' ? checkStream(stream()) : stream;
+    // A stream that was cancelled reads as empty, so `retry` would turn a failure into a clean end.
+    if (used || opened.locked) {
+      throw new WireError('EBUSY', 'A stream can be read only once; use share(), or pass a function that makes one');
+    }
+    used = opened === stream;
+    pumpStream(opened, outlet);
+  });
+}
+
+function checkStream<T>(stream: ReadableStream<T>): ReadableStream<T> {
+  if (typeof stream?.getReader === 'function') return stream;
+  throw badArgument('stream', 'a ReadableStream or a function that returns one', stream);
+}
