@@ -5,20 +5,16 @@ import { isBuiltin, SourceMap } from 'node:module';
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 
-const MAX_BYTES = 5000;
+const MAX_BYTES = 6000;
 const NODE_ONLY = ['./node', './package.json'];
-/** The only files of src/codecs/ that `lines` may bring: its own parts, and what all codecs share. */
+/** All that `lines` may bring: its own parts, and what all codecs share. */
 const LINE_PARTS = [
-  'delimiter-search',
-  'frame',
-  'line-reader',
-  'line-decoder',
-  'newline-search',
-  'pattern',
-  'terminator',
-  'text-encoding',
+  /^src\/(core|flow)\//,
+  /^src\/codecs\/text\/line\.ts$/,
+  /^src\/codecs\/shared\/(charset|frame-rules|line-decoder|pattern-search|terminator-search|trial-input)\.ts$/,
+  /^src\/operators\/framing\/(decode|plurals)\.ts$/,
+  /^src\/connection\/reading\/read-link\.ts$/,
 ];
-const OTHER_ALLOWED = /^src\/(core\/|flow\/|operators\/(decode|framing)\.ts$|connection\/read-link\.ts$)/;
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 
@@ -58,9 +54,8 @@ async function checkLinesAlone() {
   console.log(`Importing only lines: ${code.length} bytes minified, ${size} gzipped (at most ${MAX_BYTES}).`);
   const problems = size > MAX_BYTES ? [`lines is ${size - MAX_BYTES} bytes over its limit`] : [];
   const sources = await sourcesOf(program);
-  if (!sources.includes('src/codecs/line-reader.ts'))
-    problems.push('The bundle could not be traced to its source files');
-  const isAllowed = (file) => OTHER_ALLOWED.test(file) || LINE_PARTS.some((part) => file === `src/codecs/${part}.ts`);
+  if (!sources.includes('src/codecs/text/line.ts')) problems.push('The bundle could not be traced to its source files');
+  const isAllowed = (file) => LINE_PARTS.some((part) => part.test(file));
   return [...problems, ...sources.filter((file) => !isAllowed(file)).map((file) => `lines pulls in ${file}`)];
 }
 

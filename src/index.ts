@@ -22,8 +22,8 @@ export { type ServerSentEventOptions, serverSentEvent } from './codecs/server-se
 export type { TextOptions } from './codecs/shared/charset.js';
 export type { FrameOptions, ViewOptions } from './codecs/shared/frame-rules.js';
 export { type StorableOptions, storable } from './codecs/storable/storable.js';
+export type { LineOptions } from './codecs/text/line.js';
 export { line } from './codecs/text/line.js';
-export type { LineOptions } from './codecs/text/line-reader.js';
 export type { TextLinesOptions } from './codecs/text/text-file-line.js';
 export type { TranscodeOptions } from './codecs/text/utf8-transcoder.js';
 export { Connection, type ReadOptions } from './connection/connection.js';
@@ -54,11 +54,11 @@ export { type PacedOptions, paced } from './operators/flow/paced.js';
 export { pauseWhile } from './operators/flow/pause-while.js';
 export { toReadableStream } from './operators/flow/to-readable-stream.js';
 export { type WriteToOptions, writeTo } from './operators/flow/write-to.js';
-export { contentLengthFrames } from './operators/framing/content-length-frames.js';
 export { decode } from './operators/framing/decode.js';
 export { encode } from './operators/framing/encode.js';
 export {
   chunks,
+  contentLengthFrames,
   delimitedFrames,
   jsonLines,
   jsonValues,
@@ -67,12 +67,12 @@ export {
   netstrings,
   packstrings,
   regexFrames,
+  serverSentEvents,
+  storables,
+  textLines,
+  webSocketMessages,
 } from './operators/framing/plurals.js';
-export { serverSentEvents } from './operators/framing/server-sent-events.js';
-export { storables } from './operators/framing/storables.js';
-export { textLines } from './operators/framing/text-lines.js';
 export { toUtf8 } from './operators/framing/to-utf8.js';
-export { webSocketMessages } from './operators/framing/web-socket-messages.js';
 export { type ReconnectOptions, type ReconnectStatus, reconnect } from './operators/sessions/reconnect.js';
 export { type ServeOptions, serve } from './operators/sessions/serve.js';
 export { session } from './operators/sessions/session.js';

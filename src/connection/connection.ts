@@ -4,7 +4,7 @@ import { type Chunk, toBytes } from '../core/bytes.js';
 import { checkCodec, type ReadCodec, type WriteCodec } from '../core/codec.js';
 import type { Single } from '../deferred/single.js';
 import { TaskSingle } from '../deferred/task.js';
-import { announceValve } from '../flow/current-valve.js';
+import { announceValve } from '../flow/call-stack.js';
 import type { Valve } from '../flow/valve.js';
 import { Endpoint } from './endpoint.js';
 import { type ConnectionOptions, checkTimeouts, settingsOf, type Timeouts } from './options.js';

@@ -1,5 +1,5 @@
 import type { Subscriber } from 'rxjs';
-import { withValve } from '../flow/current-valve.js';
+import { withValve } from '../flow/call-stack.js';
 import type { Connection } from './connection.js';
 
 const ABANDONED =

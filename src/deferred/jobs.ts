@@ -1,7 +1,7 @@
 // Deferreds change state at once, but never call user code or each other directly: they post jobs, and the public call
 // that caused the change runs those in a loop before it returns. So a chain of any length takes constant stack.
 import { Queue } from '../core/queue.js';
-import { swapValve } from '../flow/current-valve.js';
+import { swapValve } from '../flow/call-stack.js';
 import { reportUnhandled } from './unhandled.js';
 
 /** How deep callbacks may settle further Deferreds before their jobs are left to the loop around them. */

@@ -1,5 +1,5 @@
 import type { Subscription } from 'rxjs';
-import { withValve } from '../flow/current-valve.js';
+import { withValve } from '../flow/call-stack.js';
 import { Single } from './single.js';
 
 /**

@@ -1,4 +1,4 @@
-import { currentValve } from './current-valve.js';
+import { currentValve } from './call-stack.js';
 import type { Valve } from './valve.js';
 
 const NONE: Valve[] = [];

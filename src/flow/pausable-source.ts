@@ -1,5 +1,5 @@
 import { Observable, type Subscriber, type TeardownLogic } from 'rxjs';
-import { announceValve, swapValve } from './current-valve.js';
+import { announceValve, swapValve } from './call-stack.js';
 import type { Pausable } from './named-source.js';
 import { Valve } from './valve.js';
 

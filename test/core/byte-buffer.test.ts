@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { EditableBuffer } from '../../src/core/editable-buffer.js';
+import { ByteBuffer } from '../../src/core/byte-buffer.js';
 import { seededRandom } from '../support/bytes.js';
 
 describe('ByteBuffer', () => {
@@ -9,7 +9,7 @@ describe('ByteBuffer', () => {
       const random = seededRandom(seed);
       const below = (limit) => Math.floor(random() * limit);
       const fresh = (size) => Uint8Array.from({ length: size }, () => below(3));
-      const buffer = new EditableBuffer();
+      const buffer = new ByteBuffer();
       const views = [];
       let model = [];
       const steps = [
@@ -42,7 +42,7 @@ describe('ByteBuffer', () => {
   );
 
   it('merges a flood of tiny chunks without losing one', () => {
-    const buffer = new EditableBuffer();
+    const buffer = new ByteBuffer();
     for (let index = 0; index < 5000; index++) buffer.push(Uint8Array.of(index));
     buffer.compact();
     expect([...buffer.view(0, 5000)]).toEqual(Array.from({ length: 5000 }, (_, index) => index % 256));

@@ -4,7 +4,7 @@ import { describe, expect, expectTypeOf, it, vi } from 'vitest';
 import { handleOf } from '../../src/deferred/adopt.js';
 import { Deferred } from '../../src/deferred/deferred.js';
 import { TaskSingle } from '../../src/deferred/task.js';
-import { currentValve, withValve } from '../../src/flow/current-valve.js';
+import { currentValve, withValve } from '../../src/flow/call-stack.js';
 import { Valve } from '../../src/flow/valve.js';
 import { collectUnhandled, listen, raise } from './helpers.js';
 

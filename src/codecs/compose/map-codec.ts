@@ -1,6 +1,14 @@
 import { checkFunction } from '../../core/arguments.js';
-import { type Codec, checkCodec, type ReadCodec, type WriteCodec } from '../../core/codec.js';
-import { mapFrames } from './map-frames.js';
+import {
+  type Codec,
+  checkCodec,
+  type Decoder,
+  type Input,
+  NEED_MORE,
+  type ReadCodec,
+  SKIP,
+  type WriteCodec,
+} from '../../core/codec.js';
 
 /**
  * A codec for another type, in the same frames. What `decode` throws fails that frame's read and passes through
@@ -26,4 +34,18 @@ export function mapCodec<Frame, T>(
   checkFunction('encode', encode);
   const writing = checkCodec(codec, 'encode') as WriteCodec<unknown>;
   return { ...reading, encode: (value) => writing.encode(encode(value)) };
+}
+
+/** A decoder that converts each frame of `codec`. The frame is consumed by then, and began at `start`. */
+export function mapFrames<Frame, T>(
+  codec: ReadCodec<Frame>,
+  convert: (frame: Frame, input: Input, start: number) => T,
+): Decoder<T> {
+  const decodeFrame = codec.decoder();
+  return (input) => {
+    const { start } = input;
+    const frame = decodeFrame(input);
+    if (frame === NEED_MORE || frame === SKIP) return frame as typeof NEED_MORE | typeof SKIP;
+    return convert(frame, input, start);
+  };
 }

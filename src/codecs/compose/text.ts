@@ -3,7 +3,7 @@ import type { Chunk } from '../../core/bytes.js';
 import { type Codec, checkCodec, type ReadCodec, type WriteCodec } from '../../core/codec.js';
 import { charsetOf, checkString, decodeText, encodeText, INVALID_UTF8, type TextOptions } from '../shared/charset.js';
 import { badContent } from '../shared/frame-rules.js';
-import { mapFrames } from './map-frames.js';
+import { mapFrames } from './map-codec.js';
 
 /** Makes a codec of byte frames into one of strings. A byte-order mark inside a frame is payload, and is kept. */
 export function text(codec: Codec<Uint8Array, Chunk>, options?: TextOptions): Codec<string>;

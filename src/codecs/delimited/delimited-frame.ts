@@ -1,8 +1,7 @@
 import { type Chunk, concatBytes, toBytes } from '../../core/bytes.js';
 import { type Codec, NEED_MORE, SKIP } from '../../core/codec.js';
-import { DelimiterSearch } from '../shared/delimiter-search.js';
 import { cannotEncode, maxBytesOf, payloadOf, takeBytes, type ViewOptions } from '../shared/frame-rules.js';
-import { findPayload, type TailOptions, tailOf } from '../shared/terminator-search.js';
+import { DelimiterSearch, findPayload, type TailOptions, tailOf } from '../shared/terminator-search.js';
 import { trialInput } from '../shared/trial-input.js';
 
 /** Options of {@link delimitedFrame}. */

@@ -4,7 +4,7 @@ import { decodeLatin1 } from '../../core/platform.js';
 import { WireError } from '../../core/wire-error.js';
 import { cannotEncode, consumedSince } from '../shared/frame-rules.js';
 import { lineDecoder } from '../shared/line-decoder.js';
-import { LF, NewlineSearch } from '../shared/newline-search.js';
+import { LF, NewlineSearch } from '../shared/terminator-search.js';
 import { trialInput } from '../shared/trial-input.js';
 import { JsonScanner } from './json-scanner.js';
 import {

@@ -4,7 +4,7 @@ import { type Codec, type Input, NEED_MORE } from '../../core/codec.js';
 import { decodeLatin1 } from '../../core/platform.js';
 import { WireError } from '../../core/wire-error.js';
 import { frameTooLarge, maxBytesOf, payloadOf, takeBytes, type ViewOptions } from '../shared/frame-rules.js';
-import { CR, LF } from '../shared/newline-search.js';
+import { CR, LF } from '../shared/terminator-search.js';
 
 /** Options of {@link contentLengthFrame}. `maxBytes` counts the body. */
 export interface ContentLengthFrameOptions extends ViewOptions {

@@ -1,6 +1,6 @@
 import { badArgument } from '../../core/arguments.js';
 import type { Codec } from '../../core/codec.js';
-import { mapFrames } from '../compose/map-frames.js';
+import { mapFrames } from '../compose/map-codec.js';
 import { packstring } from '../length/packstring.js';
 import { badContent, maxBytesOf } from '../shared/frame-rules.js';
 import { maxDepthOf, type NestingOptions } from '../shared/nested-values.js';

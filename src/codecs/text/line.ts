@@ -1,37 +1,82 @@
+import { badArgument } from '../../core/arguments.js';
 import { toBytes } from '../../core/bytes.js';
 import type { Codec } from '../../core/codec.js';
-import { checkString, encodeText } from '../shared/charset.js';
-import { cannotEncode, checkEncodedSize, checkTextSize } from '../shared/frame-rules.js';
+import { encodeUtf8 } from '../../core/platform.js';
+import { charsetOf, checkString, encodeText, type TextOptions } from '../shared/charset.js';
+import { cannotEncode, checkEncodedSize, checkTextSize, maxBytesOf, type ViewOptions } from '../shared/frame-rules.js';
+import { type LineSettings, lineDecoder } from '../shared/line-decoder.js';
+import { type LookBackOptions, Pattern, PatternSearch } from '../shared/pattern-search.js';
+import {
+  DelimiterSearch,
+  NewlineSearch,
+  type TailOptions,
+  type TerminatorSearch,
+  tailOf,
+} from '../shared/terminator-search.js';
 import { trialInput } from '../shared/trial-input.js';
-import { type LineOptions, type LineReader, lineReader } from './line-reader.js';
+
+/** Options of {@link line}. */
+export interface LineOptions extends ViewOptions, TextOptions, TailOptions, LookBackOptions {
+  /** What ends a line. Default: LF, with the CR before it if there is one. A string is written as given, else LF. */
+  eol?: string | RegExp;
+  /** Keep the terminator in the value. A value to write must then end with its own. */
+  keepEol?: boolean;
+}
+
+interface LineFormat extends LineSettings {
+  readonly newSearch: () => TerminatorSearch;
+}
 
 let plainLine: Codec<string> | undefined;
 
 /** Lines of text. The encoder refuses a value that would read back as something else, such as one with a newline. */
 export function line(options?: LineOptions): Codec<string> {
   if (options === undefined) {
-    // `c.read(line())` is common, and with one shared codec successive reads also share a decoder.
+    // One for all connections, which may be many thousands. Successive reads of one codec also share a decoder.
     plainLine ??= Object.freeze(line({}));
     return plainLine;
   }
-  const reader = lineReader(options);
-  const eol = typeof options.eol === 'string' ? options.eol : '\n';
+  const { eol, keepEol = false, copy } = options;
+  const maxBytes = maxBytesOf(options);
+  const format: LineFormat = {
+    maxBytes,
+    keepEol,
+    tail: tailOf(options),
+    charset: charsetOf(options),
+    newline: copy ? undefined : eol === undefined ? 'either' : eol === '\n' || eol === '\r\n' ? eol : undefined,
+    newSearch: searchFor(options, maxBytes),
+  };
   return {
-    maxBytes: reader.maxBytes,
-    decoder: reader.decoder,
-    encode: (value) => writeLine(checkString(value), eol, reader),
+    maxBytes,
+    decoder: () => lineDecoder(format, format.newSearch()),
+    encode: (value) => writeLine(checkString(value), typeof eol === 'string' ? eol : '\n', format),
   };
 }
 
-function writeLine(value: string, eol: string, reader: LineReader): Uint8Array | string {
-  const { charset, keepEol, maxBytes } = reader;
+function searchFor(options: LineOptions, maxBytes: number): () => TerminatorSearch {
+  const { eol } = options;
+  if (eol === undefined) return () => new NewlineSearch();
+  if (eol === '' || (typeof eol !== 'string' && ''.search(eol) === 0))
+    throw badArgument('eol', 'a byte or more', eol, true);
+  if (typeof eol !== 'string') {
+    const pattern = new Pattern('eol', eol, options);
+    return () => new PatternSearch(pattern, maxBytes);
+  }
+  const latin1 = options.encoding === 'latin1';
+  if (latin1 && /[^\0-\xff]/.test(eol)) throw badArgument('eol', 'Latin-1', eol, true);
+  const delimiters = [latin1 ? Uint8Array.from(eol, (character) => character.charCodeAt(0)) : encodeUtf8(eol)];
+  return () => new DelimiterSearch(delimiters);
+}
+
+function writeLine(value: string, eol: string, format: LineFormat): Uint8Array | string {
+  const { charset, keepEol, maxBytes } = format;
   const frame = encodeText(charset, keepEol ? value : value + eol);
-  if (reader.newline && !keepEol && charset !== 'latin1' && !value.includes('\n') && !value.endsWith('\r')) {
+  if (format.newline && !keepEol && charset !== 'latin1' && !value.includes('\n') && !value.endsWith('\r')) {
     checkTextSize(value, maxBytes);
     return frame;
   }
   const bytes = toBytes(frame);
-  const search = reader.newSearch();
+  const search = format.newSearch();
   const size = search.find(trialInput(bytes));
   const payload = keepEol && size >= 0 ? size : bytes.length - toBytes(encodeText(charset, eol)).length;
   checkEncodedSize(payload, maxBytes);

@@ -2,11 +2,11 @@
 // callback, the stack stays flat and frames keep their order.
 
 import type { Subscriber } from 'rxjs';
+import { ByteBuffer } from '../../core/byte-buffer.js';
 import { NEED_MORE, type ReadCodec } from '../../core/codec.js';
 import { Driver, truncationError } from '../../core/driver.js';
-import { EditableBuffer } from '../../core/editable-buffer.js';
 import { WireError } from '../../core/wire-error.js';
-import { swapValve } from '../../flow/current-valve.js';
+import { swapValve } from '../../flow/call-stack.js';
 import { Valve } from '../../flow/valve.js';
 import { WaitingList, type WaitingRead } from './waiting-list.js';
 
@@ -31,7 +31,7 @@ class StandingReader {
 
 function ignore(): void {}
 
-function unansweredError(buffer: EditableBuffer): WireError {
+function unansweredError(buffer: ByteBuffer): WireError {
   return buffer.length > 0
     ? truncationError(buffer)
     : buffer.error('EPIPE', 'The input ended while a read was waiting');
@@ -39,7 +39,7 @@ function unansweredError(buffer: EditableBuffer): WireError {
 
 /** Hands buffered input to the queued reads, in order, and what they do not claim to the standing reader. */
 export class ReadQueue {
-  readonly buffer = new EditableBuffer();
+  readonly buffer = new ByteBuffer();
   readonly valve = new Valve(this.drain.bind(this));
   readonly waiting = new WaitingList();
   /** A reader is waiting for bytes that have not arrived. */

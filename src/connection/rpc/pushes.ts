@@ -1,6 +1,6 @@
 import { Observable, Subject } from 'rxjs';
 import { Backlog } from '../../flow/backlog.js';
-import { announceValve, withValve } from '../../flow/current-valve.js';
+import { announceValve, withValve } from '../../flow/call-stack.js';
 import { Valve } from '../../flow/valve.js';
 
 /** The messages that answer no call. They wait here while nobody subscribes, or a subscriber is full. */

@@ -1,7 +1,7 @@
 import type { ObservableInput, ObservedValueOf, OperatorFunction } from 'rxjs';
 import { checkFunction, checkLimit } from '../../core/arguments.js';
 import { Queue } from '../../core/queue.js';
-import { currentValve, discoverValves, swapValve } from '../../flow/current-valve.js';
+import { currentValve, discoverValves, swapValve } from '../../flow/call-stack.js';
 import { fromProjected } from '../../flow/handler-result.js';
 import { Holds } from '../../flow/holds.js';
 import { valvesOf } from '../../flow/named-source.js';

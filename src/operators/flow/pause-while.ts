@@ -1,7 +1,7 @@
 import { from, type MonoTypeOperatorFunction, Observable, type ObservableInput, type Subscriber } from 'rxjs';
 import { keepLink, linkOf } from '../../connection/reading/read-link.js';
 import { Backlog } from '../../flow/backlog.js';
-import { currentValve } from '../../flow/current-valve.js';
+import { currentValve } from '../../flow/call-stack.js';
 import { Holds } from '../../flow/holds.js';
 import { valvesOf } from '../../flow/named-source.js';
 import { type Outlet, pausableSource } from '../../flow/pausable-source.js';

@@ -1,3 +1,5 @@
+// Apart from plurals.ts only because it loads cbor-x, which `rxwire` must not need.
+
 import type { OperatorFunction } from 'rxjs';
 import { type CborOptions, cborValue } from '../../codecs/cbor/cbor-value.js';
 import type { Chunk } from '../../core/bytes.js';

@@ -5,7 +5,7 @@ import type { Chunk } from '../../core/bytes.js';
 import { ChunkStream } from '../../core/chunk-stream.js';
 import { checkCodec, NEED_MORE, type ReadCodec } from '../../core/codec.js';
 import { Driver, truncationError } from '../../core/driver.js';
-import { announceValve, swapValve } from '../../flow/current-valve.js';
+import { announceValve, swapValve } from '../../flow/call-stack.js';
 import { Holds } from '../../flow/holds.js';
 import { subscribeFor } from '../../flow/subscribe-for.js';
 import { Valve } from '../../flow/valve.js';
@@ -20,11 +20,7 @@ const HEADER_ALLOWANCE = 65_536;
  * Applied directly to a connection, it reads from that connection's buffer and leaves there what it has not emitted.
  */
 export function decode<T>(codec: ReadCodec<T>): OperatorFunction<Chunk, T> {
-  return decodeWith(checkCodec(codec, 'decoder'));
-}
-
-/** As {@link decode}, for a codec that needs no checking. */
-export function decodeWith<T>(codec: ReadCodec<T>): OperatorFunction<Chunk, T> {
+  checkCodec(codec, 'decoder');
   return (source) => linkOf(source)?.frames(codec) ?? new Observable((subscriber) => run(source, codec, subscriber));
 }
 

@@ -7,7 +7,7 @@ import {
   Subscription,
 } from 'rxjs';
 import { checkDuration, checkFunction, checkLimit } from '../../core/arguments.js';
-import { listenForOpen } from '../../flow/open-signal.js';
+import { listenForOpen } from '../../flow/call-stack.js';
 import { subscribeFor } from '../../flow/subscribe-for.js';
 import { type BackoffOptions, backoff } from './backoff.js';
 

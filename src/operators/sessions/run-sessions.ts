@@ -12,10 +12,9 @@ import {
   type Unsubscribable,
 } from 'rxjs';
 import { type Connection, checkConnection } from '../../connection/connection.js';
-import { withValve } from '../../flow/current-valve.js';
+import { openListener, withValve } from '../../flow/call-stack.js';
 import { fromProjected } from '../../flow/handler-result.js';
 import type { Pausable } from '../../flow/named-source.js';
-import { openListener } from '../../flow/open-signal.js';
 import { subscribeFor } from '../../flow/subscribe-for.js';
 
 /** What a session emits. An `async` project may end by returning an Observable, whose values these then are. */

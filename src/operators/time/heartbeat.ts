@@ -1,6 +1,6 @@
 import { Observable, type OperatorFunction, type SchedulerLike } from 'rxjs';
 import { checkDuration, checkFunction } from '../../core/arguments.js';
-import { withValve } from '../../flow/current-valve.js';
+import { withValve } from '../../flow/call-stack.js';
 import { IdleTimer } from '../../flow/idle-timer.js';
 import { subscribeFor } from '../../flow/subscribe-for.js';
 import { Valve } from '../../flow/valve.js';

@@ -2,7 +2,7 @@ import { type MonoTypeOperatorFunction, Observable, type SchedulerLike, type Sub
 import { keepLink, linkOf, type ReadLink } from '../../connection/reading/read-link.js';
 import { checkDuration, checkFunction } from '../../core/arguments.js';
 import { WireError } from '../../core/wire-error.js';
-import { announceValve, currentValve, discoverValves } from '../../flow/current-valve.js';
+import { announceValve, currentValve, discoverValves } from '../../flow/call-stack.js';
 import { IdleTimer } from '../../flow/idle-timer.js';
 import { subscribeFor } from '../../flow/subscribe-for.js';
 import type { Valve } from '../../flow/valve.js';

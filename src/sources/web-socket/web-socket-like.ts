@@ -1,6 +1,6 @@
 // Described by shape, so that neither the DOM lib nor @types/ws is needed, and the sockets of both fit.
 
-import type { UnsharedBytes } from '../unshared-bytes.js';
+import type { UnsharedBytes } from '../../core/bytes.js';
 
 /** The fields that rxwire reads from the events of a WebSocket. */
 export interface WebSocketEventLike {

@@ -5,11 +5,11 @@ import { webSocketMessage } from '../../codecs/length/web-socket-message.js';
 import type { Settings } from '../../connection/options.js';
 import type { Transport, TransportSink } from '../../connection/transport.js';
 import { ByteBuffer } from '../../core/byte-buffer.js';
+import type { UnsharedBytes } from '../../core/bytes.js';
 import { type Chunk, toBytes } from '../../core/bytes.js';
 import { type Codec, NEED_MORE } from '../../core/codec.js';
 import { Driver } from '../../core/driver.js';
 import { WireError } from '../../core/wire-error.js';
-import type { UnsharedBytes } from '../unshared-bytes.js';
 import { ABNORMAL_CLOSURE, WebSocketCloseError } from './web-socket-close-error.js';
 import { abortSocket, listenTo, type WebSocketEventLike, type WebSocketLike } from './web-socket-like.js';
 

@@ -1,9 +1,9 @@
 import { Connection } from '../../connection/connection.js';
 import type { Settings } from '../../connection/options.js';
 import type { Transport, TransportSink } from '../../connection/transport.js';
+import type { UnsharedBytes } from '../../core/bytes.js';
 import { type Chunk, toBytes } from '../../core/bytes.js';
 import { WireError } from '../../core/wire-error.js';
-import type { UnsharedBytes } from '../unshared-bytes.js';
 import { checkStreamPair, type ReadableLike, type WritableLike } from './stream-pair.js';
 
 /**

@@ -1,8 +1,7 @@
 // Described by shape, so that the DOM lib is not needed, and the streams of browsers and of Node both fit.
 
 import { describe } from '../../core/arguments.js';
-import type { Chunk } from '../../core/bytes.js';
-import type { UnsharedBytes } from '../unshared-bytes.js';
+import type { Chunk, UnsharedBytes } from '../../core/bytes.js';
 
 /** What rxwire needs of a `ReadableStream` of bytes or strings. */
 export interface ReadableLike {

@@ -1,10 +1,10 @@
+import { ByteBuffer } from '../../core/byte-buffer.js';
 import { NEED_MORE, type ReadCodec } from '../../core/codec.js';
 import { Driver, truncationError } from '../../core/driver.js';
-import { EditableBuffer } from '../../core/editable-buffer.js';
 
 /** One stream through a codec, on the buffer and the driver that operators and connections use. */
 export class Reader {
-  readonly buffer = new EditableBuffer();
+  readonly buffer = new ByteBuffer();
   readonly frames: unknown[] = [];
   /** The stream position behind each frame. */
   readonly ends: number[] = [];

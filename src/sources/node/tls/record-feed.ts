@@ -2,9 +2,9 @@
 // came next, and those bytes are the plaintext that `stopTls` goes on with.
 
 import type { Transport, TransportSink } from '../../../connection/transport.js';
+import { ByteBuffer } from '../../../core/byte-buffer.js';
 import { NEED_MORE } from '../../../core/codec.js';
 import { Driver } from '../../../core/driver.js';
-import { EditableBuffer } from '../../../core/editable-buffer.js';
 import { tlsRecord } from './record.js';
 
 export interface RecordConsumer {
@@ -24,7 +24,7 @@ export interface RecordConsumer {
 export class RecordFeed implements TransportSink {
   readonly #inner: Transport;
   readonly #consumer: RecordConsumer;
-  readonly #buffer = new EditableBuffer();
+  readonly #buffer = new ByteBuffer();
   readonly #driver: Driver<Uint8Array | undefined>;
   #notified = false;
   #ended = false;

@@ -1,5 +1,21 @@
-import { ambient } from './ambient.js';
 import type { Valve } from './valve.js';
+
+/** What operators tell each other through the call stack, past any stock operator in between. */
+interface Ambient {
+  current?: Valve;
+  discovered?: Valve[];
+  onOpen?: (open: boolean) => void;
+}
+
+/** On the global object, so that a source from the ESM copy feels a hold from the CJS copy. */
+function share(): Ambient {
+  const key = Symbol.for('rxwire.ambient');
+  const host = globalThis as { [key: symbol]: Ambient | undefined };
+  host[key] ??= {};
+  return host[key];
+}
+
+const ambient: Ambient = /* @__PURE__ */ share();
 
 /** The valve of the source whose emission is on the stack. */
 export function currentValve(): Valve | undefined {
@@ -39,4 +55,22 @@ export function discoverValves(subscribe: () => void): Valve[] {
     ambient.discovered = outer;
   }
   return found;
+}
+
+/**
+ * Runs `subscribe`; each session that is subscribed to meanwhile tells `onOpen` when its project starts and ends. A
+ * connection can be open and silent, so `reconnect` could not tell from values alone.
+ */
+export function listenForOpen(onOpen: (open: boolean) => void, subscribe: () => void): void {
+  const outer = ambient.onOpen;
+  ambient.onOpen = onOpen;
+  try {
+    subscribe();
+  } finally {
+    ambient.onOpen = outer;
+  }
+}
+
+export function openListener(): ((open: boolean) => void) | undefined {
+  return ambient.onOpen;
 }
