@@ -1,6 +1,7 @@
 // Invariant: each direction ends once, and the endpoint is over once: when both have ended, or at a failure. After
 // that it holds no timer and no transport, but what is buffered can still be read.
 
+import type { Failure } from '../core/callbacks.js';
 import { WireError } from '../core/wire-error.js';
 import { type Activity, Clocks, type ClocksOwner } from './clocks.js';
 import { Inlet, Splice } from './layer-splice.js';
@@ -10,8 +11,6 @@ import { ReadQueue, type ReadQueueOwner } from './reading/read-queue.js';
 import type { Layer, Transport, TransportSink } from './transport.js';
 import { Waiters } from './waiters.js';
 import { WriteQueue, type WriteQueueOwner } from './writing/write-queue.js';
-
-type Failure = { error: unknown };
 
 const CLOSED = 'The connection is closed';
 

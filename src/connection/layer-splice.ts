@@ -1,3 +1,4 @@
+import type { Done } from '../core/callbacks.js';
 import type { Transport, TransportSink } from './transport.js';
 
 /** The sink that a transport is started with. It can be pointed elsewhere when a layer goes on top. */
@@ -79,13 +80,13 @@ export class Splice implements Transport {
     this.#inner.resume();
   }
 
-  write(bytes: Uint8Array, done: (error?: unknown) => void): boolean {
+  write(bytes: Uint8Array, done: Done): boolean {
     if (!this.#earlyWrites) return this.#inner.write(bytes, done) === true;
     this.#earlyWrites.push(() => this.#inner.write(bytes, done));
     return false;
   }
 
-  end(done: (error?: unknown) => void): void {
+  end(done: Done): void {
     if (this.#earlyWrites) this.#earlyWrites.push(() => this.#inner.end(done));
     else this.#inner.end(done);
   }

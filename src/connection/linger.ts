@@ -1,4 +1,5 @@
 import type { Subscription } from 'rxjs';
+import type { Failure } from '../core/callbacks.js';
 import { WireError } from '../core/wire-error.js';
 import { IdleTimer } from '../flow/idle-timer.js';
 import type { Settings } from './options.js';
@@ -15,9 +16,9 @@ export class Linger {
   #timer: IdleTimer;
   #cap: Subscription | undefined;
   readonly #settings: Settings;
-  readonly #finish: (failure?: { error: unknown }) => void;
+  readonly #finish: (failure?: Failure) => void;
 
-  constructor(settings: Settings, finish: (failure?: { error: unknown }) => void) {
+  constructor(settings: Settings, finish: (failure?: Failure) => void) {
     this.#settings = settings;
     this.#finish = finish;
     const message = `While closing, the peer took none of the unsent data for ${settings.linger} ms (linger)`;

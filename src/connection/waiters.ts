@@ -1,3 +1,5 @@
+import type { Failure } from '../core/callbacks.js';
+
 interface Waiter {
   resolve(): void;
   reject(error: unknown): void;
@@ -15,7 +17,7 @@ export class Waiters {
   }
 
   /** Settles those that wait now; one that a callback adds waits for the next time. */
-  settle(failure: { error: unknown } | undefined): void {
+  settle(failure: Failure | undefined): void {
     if (this.#waiters.size === 0) return;
     for (const waiter of [...this.#waiters]) {
       if (!this.#waiters.delete(waiter)) continue;

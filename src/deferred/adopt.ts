@@ -1,5 +1,7 @@
 // The ways in which a cell takes its outcome from something else. All must be called inside `runJobs`.
+
 import { first, isObservable, type Observable, Subscription } from 'rxjs';
+import { ignore } from '../core/callbacks.js';
 import { subscribeFor } from '../flow/subscribe-for.js';
 import type { Cell } from './cell.js';
 import { closesCycle } from './cycle.js';
@@ -66,7 +68,7 @@ export function adoptResultOf(cell: Cell, work: () => unknown): void {
 export function discard(value: unknown): void {
   const handle = handleOf(value);
   if (handle?.cancellable && handle.cell.waiters.size === 0) handle.cell.cancel();
-  else if (value instanceof Promise) value.catch(() => {});
+  else if (value instanceof Promise) value.catch(ignore);
 }
 
 function adoptThenable(cell: Cell, thenable: unknown, then: PromiseLike<unknown>['then'], seen: Set<unknown>): void {

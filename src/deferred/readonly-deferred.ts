@@ -1,3 +1,4 @@
+import { ignore } from '../core/callbacks.js';
 import { handles } from './adopt.js';
 import type { Cell, Waiter } from './cell.js';
 import { runJobs } from './jobs.js';
@@ -56,6 +57,6 @@ export class ReadonlyDeferred<T> extends Single<T> {
 
 /** Rethrows `error` into `next`, which the platform is not to report if it is only a cancel. */
 function passOn(error: unknown, next: Promise<unknown>): never {
-  if (isCancellation(error)) next.catch(() => {});
+  if (isCancellation(error)) next.catch(ignore);
   throw error;
 }

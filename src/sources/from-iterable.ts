@@ -1,5 +1,6 @@
 import type { Observable } from 'rxjs';
 import { describe } from '../core/arguments.js';
+import { ignore } from '../core/callbacks.js';
 import { type Outlet, pausableSource } from '../flow/pausable-source.js';
 
 /**
@@ -71,7 +72,7 @@ function pullAsync<T>(iterator: AsyncIterator<T>, outlet: Outlet<T>): void {
 
   outlet.add(() => {
     // Nobody is left to hear of a failure in the iterator's clean-up.
-    if (open) Promise.resolve(iterator.return?.()).catch(() => {});
+    if (open) Promise.resolve(iterator.return?.()).catch(ignore);
   });
   pull().catch((error) => {
     open = false;

@@ -3,6 +3,7 @@
 
 import type { Subscriber } from 'rxjs';
 import { ByteBuffer } from '../../core/byte-buffer.js';
+import { type Failure, ignore } from '../../core/callbacks.js';
 import { NEED_MORE, type ReadCodec } from '../../core/codec.js';
 import { Driver, truncationError } from '../../core/driver.js';
 import { WireError } from '../../core/wire-error.js';
@@ -29,8 +30,6 @@ class StandingReader {
   }
 }
 
-function ignore(): void {}
-
 function unansweredError(buffer: ByteBuffer): WireError {
   return buffer.length > 0
     ? truncationError(buffer)
@@ -48,7 +47,7 @@ export class ReadQueue {
   #standing: StandingReader | undefined;
   /** The driver of the latest queued read. The next read of the same codec goes on with it, as an operator would. */
   #driver: Driver<unknown> | undefined;
-  #failure: { error: unknown } | undefined;
+  #failure: Failure | undefined;
   #afterEmission: (() => void)[] | undefined;
   #draining = false;
   /** The buffer is to be emptied as soon as no decoder is looking at it. */
@@ -236,7 +235,7 @@ export class ReadQueue {
   #serveStanding(standing: StandingReader): boolean {
     const { subscriber } = standing;
     const { buffer } = this;
-    let failure: { error: unknown } | undefined;
+    let failure: Failure | undefined;
     swapValve(this.valve);
     try {
       if (!this.#emitFrames(standing)) return true;

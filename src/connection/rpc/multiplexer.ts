@@ -1,5 +1,6 @@
 import { type Observable, Subscription } from 'rxjs';
 import { checkLimit } from '../../core/arguments.js';
+import type { Failure } from '../../core/callbacks.js';
 import type { Codec } from '../../core/codec.js';
 import { Queue } from '../../core/queue.js';
 import { WireError } from '../../core/wire-error.js';
@@ -38,7 +39,7 @@ export class Multiplexer<T, Written> implements Rpc<T, Written> {
   #readTo: number;
   #sending = false;
   #awaiting = false;
-  #ended: { error: unknown } | undefined;
+  #ended: Failure | undefined;
 
   constructor(connection: Connection, codec: Codec<T, Written>, options: RpcOptions<T, Written>) {
     this.#connection = connection;

@@ -1,4 +1,5 @@
 import { Observable, Subject } from 'rxjs';
+import type { Failure } from '../../core/callbacks.js';
 import { Backlog } from '../../flow/backlog.js';
 import { announceValve, withValve } from '../../flow/call-stack.js';
 import { Valve } from '../../flow/valve.js';
@@ -44,7 +45,7 @@ export class Pushes<T> {
     this.#backlog.push({ message, size });
   }
 
-  end(failure: { error: unknown } | undefined): void {
+  end(failure: Failure | undefined): void {
     let told = false;
     this.#backlog.end(() => {
       if (told) return;

@@ -2,6 +2,7 @@
 // out at once; what is pushed while one is in flight is gathered, and goes out when that one is done.
 
 import { type Chunk, checkWellFormed, viewBytes } from '../../core/bytes.js';
+import type { Failure } from '../../core/callbacks.js';
 import { encodeForTransport } from '../../core/platform.js';
 import { Queue } from '../../core/queue.js';
 import { WireError } from '../../core/wire-error.js';
@@ -40,7 +41,7 @@ export class WriteQueue {
   /** The transport took the last write at once. */
   #accepting = false;
   #pumping = false;
-  #failure: { error: unknown } | undefined;
+  #failure: Failure | undefined;
   #untilLow: Waiters | undefined;
   #untilEmpty: Waiters | undefined;
 

@@ -2,6 +2,7 @@ import { Observable, type OperatorFunction, type Subscriber } from 'rxjs';
 import { linkOf } from '../../connection/reading/read-link.js';
 import { ByteBuffer } from '../../core/byte-buffer.js';
 import type { Chunk } from '../../core/bytes.js';
+import type { Failure } from '../../core/callbacks.js';
 import { ChunkStream } from '../../core/chunk-stream.js';
 import { checkCodec, NEED_MORE, type ReadCodec } from '../../core/codec.js';
 import { Driver, truncationError } from '../../core/driver.js';
@@ -32,7 +33,7 @@ function run<T>(source: Observable<Chunk>, codec: ReadCodec<T>, subscriber: Subs
   const upstream = new Holds(undefined, valve);
   const bound = Math.max(MAX_BUFFER, (codec.maxBytes ?? 0) + HEADER_ALLOWANCE);
   const isOpen = (): boolean => !valve.held;
-  let failure: { error: unknown } | undefined;
+  let failure: Failure | undefined;
   let draining = false;
 
   function drain(): void {

@@ -12,6 +12,7 @@ import {
   type Unsubscribable,
 } from 'rxjs';
 import { type Connection, checkConnection } from '../../connection/connection.js';
+import type { Failure } from '../../core/callbacks.js';
 import { openListener, withValve } from '../../flow/call-stack.js';
 import { fromProjected } from '../../flow/handler-result.js';
 import type { Pausable } from '../../flow/named-source.js';
@@ -31,11 +32,9 @@ function valuesOf<T>(result: ObservableInput<T>): Observable<T> {
   return values.pipe(mergeMap((value) => (isObservable(value) ? (value as Observable<T>) : of(value))));
 }
 
-type Failure = { error: unknown } | undefined;
-
 interface SessionOwner<C extends Connection, T> {
   readonly onOpen: ((open: boolean) => void) | undefined;
-  end(session: Session<C, T>, failure: Failure): void;
+  end(session: Session<C, T>, failure: Failure | undefined): void;
 }
 
 /** Runs one project, then closes its connection, and only then reports how it ended. */
@@ -87,7 +86,7 @@ class Session<C extends Connection, T> implements Observer<T> {
     this.connection.close();
   }
 
-  #closeThenEnd(failure: Failure): void {
+  #closeThenEnd(failure: Failure | undefined): void {
     const { endpoint } = this.connection;
     // A failure of the connection from before now was the project's to see, and it has had its say.
     const settled = failure !== undefined || endpoint.over;
@@ -126,7 +125,7 @@ export function runSessions<C extends Connection, Result extends ObservableInput
       if (!subscriber.closed) session.start(project as (connection: C) => ObservableInput<T>);
     }
 
-    function end(session: Session<C, T>, failure: Failure): void {
+    function end(session: Session<C, T>, failure: Failure | undefined): void {
       if (!sessions.delete(session)) return;
       try {
         if (failure) onError(failure.error, session.connection);

@@ -2,6 +2,7 @@ import type { Observable } from 'rxjs';
 import { badArgument, checkFunction } from '../../core/arguments.js';
 import { WireError } from '../../core/wire-error.js';
 import { type Outlet, pausableSource } from '../../flow/pausable-source.js';
+import { alreadyUsed } from '../shared/per-subscription.js';
 import { pumpStream } from '../shared/pump-stream.js';
 
 /** How far a download has come. */
@@ -47,9 +48,7 @@ export function fromResponse(
 
 function readBody(response: Response, outlet: Outlet<Uint8Array>, onProgress: FromResponseOptions['onProgress']): void {
   const { body, type } = response;
-  if (response.bodyUsed || body?.locked) {
-    throw new WireError('EBUSY', 'A body can be read only once; use share(), or pass a function that fetches it');
-  }
+  if (response.bodyUsed || body?.locked) throw alreadyUsed();
   if (!body) {
     outlet.complete();
     return;

@@ -1,3 +1,4 @@
+import { ignore } from '../../core/callbacks.js';
 import { onAbort } from '../../deferred/abort.js';
 
 /** A body under this size arrives whole, and so ends, even if nobody reads it. */
@@ -21,7 +22,7 @@ export function watchBody(response: Response, signal: AbortSignal, onEnd: () => 
       start(controller) {
         onAbort(signal, (reason) => {
           controller.error(reason);
-          reader.cancel(reason).catch(() => {});
+          reader.cancel(reason).catch(ignore);
         });
       },
       async pull(controller) {
@@ -34,7 +35,7 @@ export function watchBody(response: Response, signal: AbortSignal, onEnd: () => 
           if (controller.desiredSize === READ_AHEAD_BYTES) controller.error(error);
         }
       },
-      cancel: (reason) => reader.cancel(reason).catch(() => {}),
+      cancel: (reason) => reader.cancel(reason).catch(ignore),
     },
     { highWaterMark: READ_AHEAD_BYTES, size: (chunk) => chunk.byteLength },
   );

@@ -1,3 +1,4 @@
+import { ignore } from '../../core/callbacks.js';
 import type { Outlet } from '../../flow/pausable-source.js';
 
 /** Where a pump sends what it reads: an outlet, or something in front of one. */
@@ -10,7 +11,7 @@ export function pumpStream<T>(stream: ReadableStream<T>, outlet: Outlet<T>, sink
   outlet.onChange = () => wake?.();
   outlet.add(() => {
     // Cancelling ends a pending read at once. It rejects if the stream has failed, which nobody is left to hear.
-    reader.cancel().catch(() => {});
+    reader.cancel().catch(ignore);
     reader.releaseLock();
     wake?.();
   });

@@ -7,6 +7,7 @@ import type { Transport, TransportSink } from '../../connection/transport.js';
 import { ByteBuffer } from '../../core/byte-buffer.js';
 import type { UnsharedBytes } from '../../core/bytes.js';
 import { type Chunk, toBytes } from '../../core/bytes.js';
+import type { Done } from '../../core/callbacks.js';
 import { type Codec, NEED_MORE } from '../../core/codec.js';
 import { Driver } from '../../core/driver.js';
 import { WireError } from '../../core/wire-error.js';
@@ -63,7 +64,7 @@ export class WebSocketTransport<Socket extends WebSocketLike> implements Transpo
     this.handle.resume?.();
   }
 
-  write(bytes: Uint8Array, done: (error?: unknown) => void): boolean {
+  write(bytes: Uint8Array, done: Done): boolean {
     const socket = this.handle;
     // A closing socket drops data without a word. Left unsent, it is reported when the `close` event comes.
     if (socket.readyState !== OPEN) return false;
@@ -74,7 +75,7 @@ export class WebSocketTransport<Socket extends WebSocketLike> implements Transpo
     return this.#whenAtMost(Math.min(highWaterMark, maxWriteBuffer), done);
   }
 
-  end(done: (error?: unknown) => void): void {
+  end(done: Done): void {
     if (this.#messages?.partial) {
       done(new WireError('EPIPE', 'The output ended inside a message'));
       return;

@@ -3,9 +3,10 @@ import type { Connection } from '../../connection/connection.js';
 import { type ConnectionOptions, settingsOf } from '../../connection/options.js';
 import { emitOnly } from '../../connection/ownership.js';
 import { badArgument, checkChoice, checkInteger } from '../../core/arguments.js';
+import { ignore } from '../../core/callbacks.js';
 import { WireError } from '../../core/wire-error.js';
 import type { ReadableLike, WritableLike } from './stream-pair.js';
-import { connectionOver, ignore } from './stream-pair-transport.js';
+import { connectionOver } from './stream-pair-transport.js';
 
 /** The settings of the line, as Web Serial's `open` takes them. */
 export interface SerialLineOptions {

@@ -1,7 +1,7 @@
 import type { Observable } from 'rxjs';
 import { badArgument } from '../../core/arguments.js';
-import { WireError } from '../../core/wire-error.js';
 import { pausableSource } from '../../flow/pausable-source.js';
+import { alreadyUsed, perSubscription } from '../shared/per-subscription.js';
 import { pumpStream } from '../shared/pump-stream.js';
 
 /**
@@ -15,14 +15,10 @@ import { pumpStream } from '../shared/pump-stream.js';
  */
 export function fromReadableStream<T>(stream: ReadableStream<T> | (() => ReadableStream<T>)): Observable<T> {
   if (typeof stream !== 'function') checkStream(stream);
-  let used = false;
+  const take = perSubscription(stream, ({ locked }) => locked);
   return pausableSource((outlet) => {
-    const opened = typeof stream === 'function' ? checkStream(stream()) : stream;
-    // A stream that was cancelled reads as empty, so `retry` would turn a failure into a clean end.
-    if (used || opened.locked) {
-      throw new WireError('EBUSY', 'A stream can be read only once; use share(), or pass a function that makes one');
-    }
-    used = opened === stream;
+    const opened = checkStream(take());
+    if (opened.locked) throw alreadyUsed();
     pumpStream(opened, outlet);
   });
 }

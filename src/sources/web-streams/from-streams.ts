@@ -2,9 +2,10 @@ import { Observable } from 'rxjs';
 import type { Connection } from '../../connection/connection.js';
 import { type ConnectionOptions, settingsOf } from '../../connection/options.js';
 import { emitOnly } from '../../connection/ownership.js';
-import { WireError } from '../../core/wire-error.js';
+import { ignore } from '../../core/callbacks.js';
+import { perSubscription } from '../shared/per-subscription.js';
 import { checkStreamPair, type StreamPair } from './stream-pair.js';
-import { connectionOver, ignore } from './stream-pair-transport.js';
+import { connectionOver } from './stream-pair-transport.js';
 
 /**
  * A source of one connection over a pair of Web Streams, such as a WebTransport stream. `end()` closes the writable
@@ -21,15 +22,10 @@ export function fromStreams<Pair extends StreamPair>(
 ): Observable<Connection<Pair>> {
   if (typeof streams !== 'function') checkStreamPair(streams);
   const settings = settingsOf(options);
-  let used = false;
+  const take = perSubscription<Pair | PromiseLike<Pair>>(streams);
 
   return new Observable((subscriber) => {
-    // Finished streams read as empty, so `retry` would turn a failure into a clean end.
-    if (used) {
-      throw new WireError('EBUSY', 'Streams serve one subscription; use share(), or pass a function that makes them');
-    }
-    const made = typeof streams === 'function' ? streams() : streams;
-    used = made === streams;
+    const made = take();
 
     function adopt(pair: Pair): void {
       if (subscriber.closed) discard(checkStreamPair(pair));

@@ -3,6 +3,7 @@ import type { Settings } from '../../connection/options.js';
 import type { Transport, TransportSink } from '../../connection/transport.js';
 import type { UnsharedBytes } from '../../core/bytes.js';
 import { type Chunk, toBytes } from '../../core/bytes.js';
+import { type Done, ignore } from '../../core/callbacks.js';
 import { WireError } from '../../core/wire-error.js';
 import { checkStreamPair, type ReadableLike, type WritableLike } from './stream-pair.js';
 
@@ -17,8 +18,6 @@ export function connectionOver<Handle>(handle: Handle, settings: Settings, peerE
   const connection: Connection<Handle> = new Connection(new StreamPairTransport(handle, mayLeave), settings);
   return connection;
 }
-
-export function ignore(): void {}
 
 class StreamPairTransport<Handle> implements Transport<Handle> {
   readonly handle: Handle;
@@ -57,14 +56,14 @@ class StreamPairTransport<Handle> implements Transport<Handle> {
     this.#wake?.();
   }
 
-  write(bytes: Uint8Array, done: (error?: unknown) => void): void {
+  write(bytes: Uint8Array, done: Done): void {
     this.#writer.write(bytes as UnsharedBytes).then(
       () => done(),
       (error) => done(error ?? abortedError()),
     );
   }
 
-  end(done: (error?: unknown) => void): void {
+  end(done: Done): void {
     this.#ending = true;
     // Some streams fail their writable side whenever the peer leaves. With all writes done, nothing is lost by that.
     const peerLeft = this.#inputEnded && this.#writer.desiredSize === null;

@@ -3,6 +3,7 @@ import { Connection } from '../../connection/connection.js';
 import { type ConnectionOptions, type Settings, settingsOf } from '../../connection/options.js';
 import { emitOnly } from '../../connection/ownership.js';
 import { type Chunk, concatBytes, toBytes } from '../../core/bytes.js';
+import type { Failure } from '../../core/callbacks.js';
 import { decodeUtf8Leniently } from '../../core/platform.js';
 import { PeerTransport } from './peer-transport.js';
 import { systemError } from './system-error.js';
@@ -25,7 +26,7 @@ export class VirtualPeer extends Observable<Connection> {
   /** @internal */
   protected readonly allowHalfOpen: boolean;
   #dials = 0;
-  #refusal: { error: unknown } | undefined;
+  #refusal: Failure | undefined;
 
   constructor(options: VirtualPeerOptions = {}) {
     super((subscriber) => {

@@ -1,6 +1,7 @@
 import { type Connection, checkConnection } from '../../connection/connection.js';
 import type { Transport, TransportSink } from '../../connection/transport.js';
 import { checkDuration, checkLimit } from '../../core/arguments.js';
+import type { Done } from '../../core/callbacks.js';
 import { type Recording, Tape } from './tape.js';
 
 /** Options of {@link record}. */
@@ -30,7 +31,7 @@ function recordingTransport(inner: Transport, tape: Tape): Transport {
     close: () => tape.receive('C', undefined, () => sink.close()),
     error: (error) => tape.receive('E', undefined, () => sink.error(error)),
   });
-  const afterWrite = (done: (error?: unknown) => void) => (error?: unknown) => {
+  const afterWrite = (done: Done) => (error?: unknown) => {
     if (error) tape.receive('E', undefined, () => done(error));
     else tape.inThisFrame(done);
   };

@@ -1,4 +1,5 @@
 import { ByteBuffer } from '../../core/byte-buffer.js';
+import type { Failure } from '../../core/callbacks.js';
 import { NEED_MORE, type ReadCodec } from '../../core/codec.js';
 import { Driver, truncationError } from '../../core/driver.js';
 
@@ -12,7 +13,7 @@ export class Reader {
   framesBeforeEnd = 0;
   /** How many bytes were waiting then. */
   unreadAtEnd = 0;
-  failure: { error: unknown } | undefined;
+  failure: Failure | undefined;
   readonly #driver: Driver<unknown>;
   readonly #limit: number;
 

@@ -1,6 +1,7 @@
 import type { Readable, Writable } from 'node:stream';
 import type { Address, Transport, TransportSink } from '../../../connection/transport.js';
 import { toBytes } from '../../../core/bytes.js';
+import type { Done } from '../../../core/callbacks.js';
 import { WireError } from '../../../core/wire-error.js';
 
 /** A transport over a pair of Node streams, which may be the two sides of one `Duplex`. */
@@ -42,13 +43,13 @@ export class StreamTransport<Handle> implements Transport<Handle> {
     this.#readable.resume();
   }
 
-  write(bytes: Uint8Array, done: (error?: unknown) => void): boolean {
+  write(bytes: Uint8Array, done: Done): boolean {
     const writable = this.#writable;
     writable.write(bytes, (error) => this.#report(error, done));
     return writable.writableLength === 0 && writable.writable;
   }
 
-  end(done: (error?: unknown) => void): void {
+  end(done: Done): void {
     if (this.#writable.writableFinished) done();
     else this.#writable.end((error?: Error | null) => this.#report(error, done));
   }
@@ -59,7 +60,7 @@ export class StreamTransport<Handle> implements Transport<Handle> {
   }
 
   /** A stream that fails also emits `error`, and that path saves the unread input first, so it gets a turn to. */
-  #report(error: Error | null | undefined, done: (error?: unknown) => void): void {
+  #report(error: Error | null | undefined, done: Done): void {
     if (error) setImmediate(done, this.#writable.errored ?? error);
     else done();
   }

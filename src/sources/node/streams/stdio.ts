@@ -2,6 +2,7 @@ import { Observable } from 'rxjs';
 import { Connection } from '../../../connection/connection.js';
 import { type ConnectionOptions, settingsOf } from '../../../connection/options.js';
 import { emitOnly } from '../../../connection/ownership.js';
+import type { Done } from '../../../core/callbacks.js';
 import { WireError } from '../../../core/wire-error.js';
 import { StreamTransport } from '../shared/stream-transport.js';
 
@@ -11,7 +12,7 @@ class StdioTransport extends StreamTransport<NodeJS.Process> {
   connection: Connection | undefined;
 
   /** Pipes are never reset, so a close has no need to linger, and stdout can stay open for `console.log`. */
-  override end(done: (error?: unknown) => void): void {
+  override end(done: Done): void {
     if (!this.connection?.endpoint.closing) {
       super.end(done);
       return;

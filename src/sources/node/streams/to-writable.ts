@@ -3,6 +3,7 @@ import { catchError, concatWith, defer, finalize, ignoreElements, type OperatorF
 import { Connection } from '../../../connection/connection.js';
 import { type ConnectionOptions, settingsOf } from '../../../connection/options.js';
 import type { Chunk } from '../../../core/bytes.js';
+import type { Failure } from '../../../core/callbacks.js';
 import { checkWriteToOptions, type WriteToOptions, writeTo } from '../../../operators/flow/write-to.js';
 import { streamFactory } from './stream-factory.js';
 import { WritableTransport } from './writable-transport.js';
@@ -40,7 +41,7 @@ export function toWritable<T extends Chunk>(
       const stream = make();
       const owned = owns(stream);
       const connection = new Connection(new WritableTransport(stream, owned), settings);
-      let failure: { error: unknown } | undefined;
+      let failure: Failure | undefined;
       return source.pipe(
         catchError((error) => {
           failure = { error };

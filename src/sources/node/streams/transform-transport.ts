@@ -1,10 +1,9 @@
 import type { Transform } from 'node:stream';
 import type { Transport, TransportSink } from '../../../connection/transport.js';
 import { type Chunk, NO_BYTES, toBytes } from '../../../core/bytes.js';
+import type { Done } from '../../../core/callbacks.js';
 import { WireError } from '../../../core/wire-error.js';
 import { StreamTransport } from '../shared/stream-transport.js';
-
-type Done = (error?: unknown) => void;
 
 /** What the streams of `node:zlib` add. */
 type Coder = Transform & { flush?(kind?: number): void; bytesWritten?: number };

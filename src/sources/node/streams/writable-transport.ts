@@ -1,5 +1,6 @@
 import { finished, type Writable } from 'node:stream';
 import type { Transport, TransportSink } from '../../../connection/transport.js';
+import type { Done } from '../../../core/callbacks.js';
 import { prematureClose } from '../shared/stream-transport.js';
 
 /** A transport with no input. It ends and destroys its stream only if that is `owned`. */
@@ -29,7 +30,7 @@ export class WritableTransport implements Transport {
 
   resume(): void {}
 
-  write(bytes: Uint8Array, done: (error?: unknown) => void): boolean {
+  write(bytes: Uint8Array, done: Done): boolean {
     const stream = this.#stream;
     this.#inFlight++;
     stream.write(bytes, (error) => {
@@ -39,7 +40,7 @@ export class WritableTransport implements Transport {
     return stream.writableLength === 0 && stream.writable;
   }
 
-  end(done: (error?: unknown) => void): void {
+  end(done: Done): void {
     this.#ending = true;
     // `finished` also waits for a file to be closed.
     if (this.#owned) finished(this.#stream.end(), { readable: false }, done);

@@ -1,7 +1,6 @@
 import type { Transport, TransportSink } from '../../../connection/transport.js';
+import type { Done } from '../../../core/callbacks.js';
 import type { TlsTransport } from './tls-transport.js';
-
-type Done = (error?: unknown) => void;
 
 /** The layer that undoes TLS: it ends the secure transport, reads that to its end, and goes on with the plain one. */
 export class AfterTls implements Transport {

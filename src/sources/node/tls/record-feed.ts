@@ -3,6 +3,7 @@
 
 import type { Transport, TransportSink } from '../../../connection/transport.js';
 import { ByteBuffer } from '../../../core/byte-buffer.js';
+import type { Failure } from '../../../core/callbacks.js';
 import { NEED_MORE } from '../../../core/codec.js';
 import { Driver } from '../../../core/driver.js';
 import { tlsRecord } from './record.js';
@@ -29,7 +30,7 @@ export class RecordFeed implements TransportSink {
   #notified = false;
   #ended = false;
   #closed = false;
-  #failure: { error: unknown } | undefined;
+  #failure: Failure | undefined;
   /** `'over'`: the records have ended, and what follows them is kept. `'gone'`: destroyed, or handed over. */
   #state: 'feeding' | 'over' | 'gone' = 'feeding';
   #busy = false;

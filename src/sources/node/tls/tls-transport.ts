@@ -5,12 +5,11 @@ import type { TLSSocket } from 'node:tls';
 import { Inlet } from '../../../connection/layer-splice.js';
 import type { Transport, TransportSink } from '../../../connection/transport.js';
 import { concatBytes } from '../../../core/bytes.js';
+import type { Done } from '../../../core/callbacks.js';
 import { WireError } from '../../../core/wire-error.js';
 import { startEngine } from './engine.js';
 import type { TlsSettings } from './options.js';
 import { type RecordConsumer, RecordFeed } from './record-feed.js';
-
-type Done = (error?: unknown) => void;
 
 /** About twice what Node reads from one socket in a turn of the event loop, so that a relay keeps up. */
 const MAX_BURST = 4_194_304;
