@@ -9,7 +9,7 @@ export type Activity = 'read' | 'write' | 'both' | 'progress';
 export interface ClocksOwner {
   /** Whether silence of this kind says anything about the peer just now. */
   expects(activity: Activity): boolean;
-  error(error: unknown): void;
+  fail(error: unknown): void;
 }
 
 interface Clock {
@@ -72,7 +72,7 @@ export class Clocks {
   }
 
   #expire(option: keyof Timeouts, ms: number): void {
-    this.#owner.error(new WireError('ETIMEDOUT', `${FATAL[option][1]} for ${ms} ms (${option})`));
+    this.#owner.fail(new WireError('ETIMEDOUT', `${FATAL[option][1]} for ${ms} ms (${option})`));
   }
 
   #add(clock: Clock): void {

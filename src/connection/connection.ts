@@ -131,7 +131,7 @@ export class Connection<Handle = unknown> extends Observable<Uint8Array> {
 
   /** Settles when the write queue is at or under its low water mark, at once if it is already. */
   drained(): Single<void> {
-    return new TaskSingle((resolve, reject) => this.endpoint.writes.wait(false, resolve, reject));
+    return new TaskSingle((resolve, reject) => this.endpoint.writes.whenDrained(resolve, reject));
   }
 
   /** Emits at each silence of `ms`, and completes when the connection is over. It is not fatal. */

@@ -4,8 +4,8 @@
 import type { Failure } from '../core/callbacks.js';
 import { WireError } from '../core/wire-error.js';
 import { type Activity, Clocks, type ClocksOwner } from './clocks.js';
+import { CloseTimers } from './close-timers.js';
 import { Inlet, Splice } from './layer-splice.js';
-import { Linger } from './linger.js';
 import type { Settings } from './options.js';
 import { ReadQueue, type ReadQueueOwner } from './reading/read-queue.js';
 import type { Layer, Transport, TransportSink } from './transport.js';
@@ -14,21 +14,50 @@ import { WriteQueue, type WriteQueueOwner } from './writing/write-queue.js';
 
 const CLOSED = 'The connection is closed';
 
+/**
+ * ```text
+ * open ── close() ──► flushing ── our end has gone out ──► lingering
+ *   └──────────────────────┴───────────────────────────────────┴── both have ended, or a failure ──► over
+ * ```
+ */
+type Phase = 'open' | 'flushing' | 'lingering' | 'over';
+
+/** Tells an endpoint what its transport reports. */
+class Reports implements TransportSink {
+  constructor(readonly endpoint: Endpoint) {}
+
+  data(bytes: Uint8Array): void {
+    this.endpoint.received(bytes);
+  }
+
+  end(): void {
+    this.endpoint.peerEnded();
+  }
+
+  error(error: unknown): void {
+    this.endpoint.fail(error);
+  }
+
+  close(): void {
+    this.endpoint.transportClosed();
+  }
+}
+
 /** The state machine behind a `Connection`: joins its queues and clocks to a transport, and ends them together. */
-export class Endpoint implements TransportSink, ReadQueueOwner, WriteQueueOwner, ClocksOwner {
+export class Endpoint implements ReadQueueOwner, WriteQueueOwner, ClocksOwner {
   readonly settings: Settings;
   readonly reads: ReadQueue;
   readonly writes: WriteQueue;
   readonly clocks: Clocks;
   bytesRead = 0;
-  over = false;
+  #phase: Phase = 'open';
   readonly #base: Transport;
   #transport: Transport;
-  #inlet = new Inlet(this);
+  #inlet = new Inlet(new Reports(this));
   #paused = false;
   #readEnded = false;
   #writeEnded = false;
-  #linger: Linger | undefined;
+  #closeTimers: CloseTimers | undefined;
   #failure: Failure | undefined;
   #untilOver: Waiters | undefined;
   #untilInputEnded: Waiters | undefined;
@@ -44,14 +73,19 @@ export class Endpoint implements TransportSink, ReadQueueOwner, WriteQueueOwner,
     if (!this.over) this.clocks.setTimeouts(settings);
   }
 
-  get closing(): boolean {
-    return this.over || this.#linger !== undefined;
+  get over(): boolean {
+    return this.#phase === 'over';
   }
 
-  data(bytes: Uint8Array): void {
+  /** `close()` has been called, or all is over. */
+  get closing(): boolean {
+    return this.#phase !== 'open';
+  }
+
+  received(bytes: Uint8Array): void {
     if (this.over || this.#readEnded || bytes.length === 0) return;
-    if (this.#linger) {
-      this.#linger.touch('read');
+    if (this.closing) {
+      if (this.#phase === 'lingering') this.#closeTimers?.touch();
       return;
     }
     const unstoppable = this.#paused;
@@ -62,27 +96,27 @@ export class Endpoint implements TransportSink, ReadQueueOwner, WriteQueueOwner,
     if (unstoppable) this.#checkReadBuffer();
   }
 
-  end(): void {
+  peerEnded(): void {
     if (this.over || this.#readEnded) return;
     this.#readEnded = true;
     // What a close has discarded makes the buffered input incomplete, however the peer ends it.
-    if (!this.#linger) this.reads.buffer.finished = true;
+    if (!this.closing) this.reads.buffer.finished = true;
     this.reads.drain();
     if (this.#readEnded) this.#untilInputEnded?.settle(undefined);
     if (this.#readEnded && this.#writeEnded) this.#finish();
   }
 
-  error(error: unknown): void {
+  fail(error: unknown): void {
     // All was sent and no more is wanted, so a reset now is only the peer's way to leave.
-    this.#finish(this.#linger?.flushed ? undefined : { error });
+    this.#finish(this.#phase === 'lingering' ? undefined : { error });
   }
 
-  close(): void {
+  transportClosed(): void {
     if (this.over) return;
-    if (!this.#linger) this.reads.buffer.finished = true;
+    if (!this.closing) this.reads.buffer.finished = true;
     const unsent = this.writes.buffered;
     if (unsent === 0) this.#finish();
-    else this.error(new WireError('EPIPE', `The peer closed the connection with ${unsent} bytes unsent`));
+    else this.fail(new WireError('EPIPE', `The peer closed the connection with ${unsent} bytes unsent`));
   }
 
   afterReading(): void {
@@ -101,17 +135,17 @@ export class Endpoint implements TransportSink, ReadQueueOwner, WriteQueueOwner,
   afterWriting(progressed: boolean): void {
     if (progressed) {
       this.clocks.touch('write');
-      this.#linger?.touch('write');
+      if (this.#phase === 'flushing') this.#closeTimers?.touch();
     }
     this.clocks.refresh();
   }
 
-  afterEnding(): void {
+  afterHalfClose(): void {
     if (this.over) return;
     this.#writeEnded = true;
     this.clocks.refresh();
     if (this.#readEnded) this.#finish();
-    else this.#linger?.afterFlush();
+    else if (this.closing) this.#linger();
   }
 
   expects(activity: Activity): boolean {
@@ -156,7 +190,7 @@ export class Endpoint implements TransportSink, ReadQueueOwner, WriteQueueOwner,
     const splice = new Splice(inner, this.#inlet, buffer.takeAll(), this.#readEnded, this.#paused);
     buffer.finished = false;
     this.#readEnded = false;
-    this.#inlet = new Inlet(this);
+    this.#inlet = new Inlet(new Reports(this));
     this.#paused = false;
     try {
       const outer = layer(splice);
@@ -188,13 +222,18 @@ export class Endpoint implements TransportSink, ReadQueueOwner, WriteQueueOwner,
   }
 
   #startClosing(reason: string, cancelled: WireError): void {
-    const linger = new Linger(this.settings, (failure) => this.#finish(failure));
-    this.#linger = linger;
+    this.#phase = 'flushing';
+    this.#closeTimers = new CloseTimers(this.settings, (failure) => this.#finish(failure));
     this.clocks.stop();
-    if (this.#writeEnded) linger.afterFlush();
+    if (this.#writeEnded) this.#linger();
     if (!this.#readEnded) this.reads.fail(cancelled);
     this.writes.end(() => new WireError('EPIPE', reason));
     if (this.#paused && !this.over) this.#transport.resume();
+  }
+
+  #linger(): void {
+    this.#phase = 'lingering';
+    this.#closeTimers?.awaitPeer();
   }
 
   /** Returns whether the buffer was over its bound. */
@@ -203,16 +242,16 @@ export class Endpoint implements TransportSink, ReadQueueOwner, WriteQueueOwner,
     const { maxReadBuffer } = this.settings;
     if (buffer.size <= maxReadBuffer) return false;
     const why = hungry ? 'without making a frame' : 'from a source that cannot be paused';
-    this.error(buffer.error('ENOSPC', `More than ${maxReadBuffer} bytes (maxReadBuffer) piled up ${why}`));
+    this.fail(buffer.error('ENOSPC', `More than ${maxReadBuffer} bytes (maxReadBuffer) piled up ${why}`));
     return true;
   }
 
   #finish(failure?: Failure): void {
     if (this.over) return;
-    this.over = true;
+    this.#phase = 'over';
     this.#failure = failure;
     this.clocks.stop();
-    this.#linger?.stop();
+    this.#closeTimers?.stop();
     if (failure) {
       const { error } = failure;
       const message = `The connection has failed (${error instanceof Error ? error.message : String(error)})`;

@@ -18,6 +18,9 @@ export interface ReadQueueOwner {
   destroy(error: unknown): void;
 }
 
+/** How an attempt to serve a reader ended: something happened, or it needs bytes that have not arrived. */
+type Attempt = 'progressed' | 'starved';
+
 class StandingReader {
   constructor(
     readonly queue: ReadQueue,
@@ -48,7 +51,8 @@ export class ReadQueue {
   /** The driver of the latest queued read. The next read of the same codec goes on with it, as an operator would. */
   #driver: Driver<unknown> | undefined;
   #failure: Failure | undefined;
-  #afterEmission: (() => void)[] | undefined;
+  /** Changes that wait until no reader is being called. */
+  #betweenFrames: (() => void)[] | undefined;
   #draining = false;
   /** The buffer is to be emptied as soon as no decoder is looking at it. */
   #discarding = false;
@@ -73,7 +77,7 @@ export class ReadQueue {
 
   /** Makes the standing reader. One that comes during an emission waits, as the present one may be about to leave. */
   stand<T>(codec: ReadCodec<T>, subscriber: Subscriber<T>): void {
-    this.#later(() => {
+    this.#doBetweenFrames(() => {
       if (subscriber.closed) return;
       if (this.#standing) {
         const message = 'The connection already has a standing reader; use share() to give its frames to several';
@@ -83,6 +87,7 @@ export class ReadQueue {
       this.#standing = new StandingReader(this, new Driver(codec, true), subscriber);
       subscriber.add(this.#standing);
     });
+    this.drain();
   }
 
   leave(standing: StandingReader): void {
@@ -105,9 +110,10 @@ export class ReadQueue {
       this.#withdraw(read);
       return reject;
     });
-    this.#later(() => {
+    this.#doBetweenFrames(() => {
       for (const reject of rejects) reject(error);
     });
+    this.drain();
   }
 
   /** No more input will come. Readers get the error after the frames that are buffered. */
@@ -119,7 +125,7 @@ export class ReadQueue {
   discard(error: unknown): void {
     this.fail(error);
     this.#discarding = true;
-    this.#defer(() => {
+    this.#doBetweenFrames(() => {
       this.#discarding = false;
       this.buffer.takeAll();
     });
@@ -129,8 +135,8 @@ export class ReadQueue {
   evict(error: unknown): void {
     const reads = this.waiting.toArray();
     for (const read of reads) this.waiting.remove(read);
-    this.#defer(() => {
-      // Looked up only now, as a reader that came earlier in this emission has only just been let in.
+    this.#doBetweenFrames(() => {
+      // Looked up only now: after `c.pipe(lines()).subscribe(); c.close()` in a callback, that reader has just come in.
       const standing = this.#standing;
       this.#standing = undefined;
       for (const read of reads) read.reject(error);
@@ -143,7 +149,7 @@ export class ReadQueue {
     this.#draining = true;
     const outer = swapValve(undefined);
     try {
-      this.hungry = this.#serve();
+      this.#serve();
       this.buffer.compact();
     } finally {
       swapValve(outer);
@@ -152,14 +158,9 @@ export class ReadQueue {
     this.#owner.afterReading();
   }
 
-  #defer(work: () => void): void {
-    this.#afterEmission ??= [];
-    this.#afterEmission.push(work);
-  }
-
-  #later(work: () => void): void {
-    this.#defer(work);
-    this.drain();
+  #doBetweenFrames(work: () => void): void {
+    this.#betweenFrames ??= [];
+    this.#betweenFrames.push(work);
   }
 
   #withdraw(read: WaitingRead): void {
@@ -172,28 +173,25 @@ export class ReadQueue {
     return this.buffer.finished || this.#failure !== undefined;
   }
 
-  /** Returns whether it stopped for want of bytes. */
-  #serve(): boolean {
-    for (;;) {
-      while (this.#afterEmission) {
-        const works = this.#afterEmission;
-        this.#afterEmission = undefined;
+  #serve(): void {
+    let attempt: Attempt = 'progressed';
+    while (attempt === 'progressed') {
+      while (this.#betweenFrames) {
+        const works = this.#betweenFrames;
+        this.#betweenFrames = undefined;
         for (const work of works) work();
       }
       const read = this.waiting.first;
-      // The end is no value, so nobody is too full to hear it.
-      if (this.stalled && !(this.#over && this.buffer.size === 0)) return false;
-      if (read) {
-        if (!this.#serveRead(read)) return true;
-      } else if (!this.#standing) {
-        return false;
-      } else if (!this.#serveStanding(this.#standing)) {
-        return true;
-      }
+      // A hold stops frames only: once they have all been read, the end or the error still goes out.
+      if (this.stalled && !(this.#over && this.buffer.size === 0)) break;
+      if (read) attempt = this.#serveRead(read);
+      else if (this.#standing) attempt = this.#serveStanding(this.#standing);
+      else break;
     }
+    this.hungry = attempt === 'starved';
   }
 
-  #serveRead(read: WaitingRead): boolean {
+  #serveRead(read: WaitingRead): Attempt {
     const driver = this.#driver?.codec === read.codec ? this.#driver : new Driver(read.codec, false);
     this.#driver = driver;
     let frame: unknown;
@@ -205,18 +203,18 @@ export class ReadQueue {
       this.waiting.remove(read);
       if (outOfStep) this.#owner.destroy(error);
       read.reject(error);
-      return true;
+      return 'progressed';
     }
-    if (this.#discarding) return true;
+    if (this.#discarding) return 'progressed';
     if (frame === NEED_MORE) {
       if (this.#over) this.#cutShort(read);
-      return !read.listed;
+      return read.listed ? 'starved' : 'progressed';
     }
     // The decoder of a peek has moved on, but the stream has not.
     if (read.kind === 'peek') this.#driver = undefined;
     this.waiting.remove(read);
     read.resolve(frame);
-    return true;
+    return 'progressed';
   }
 
   #cutShort(read: WaitingRead): void {
@@ -232,14 +230,14 @@ export class ReadQueue {
     return read.kind !== 'peek' && this.waiting.requests > 0;
   }
 
-  #serveStanding(standing: StandingReader): boolean {
+  #serveStanding(standing: StandingReader): Attempt {
     const { subscriber } = standing;
     const { buffer } = this;
     let failure: Failure | undefined;
     swapValve(this.valve);
     try {
-      if (!this.#emitFrames(standing)) return true;
-      if (!this.#over) return false;
+      if (this.#emitFrames(standing) === 'progressed') return 'progressed';
+      if (!this.#over) return 'starved';
       failure = this.#failure ?? (buffer.length > 0 ? { error: truncationError(buffer) } : undefined);
     } catch (error) {
       failure = { error };
@@ -249,18 +247,18 @@ export class ReadQueue {
     this.#standing = undefined;
     if (failure) subscriber.error(failure.error);
     else subscriber.complete();
-    return true;
+    return 'progressed';
   }
 
-  /** The hot loop, alone in its function as that of `decode` is. Returns whether it stopped for want of bytes. */
-  #emitFrames(standing: StandingReader): boolean {
+  /** The hot loop, alone in its function as that of `decode` is. */
+  #emitFrames(standing: StandingReader): Attempt {
     const { driver, subscriber } = standing;
     const { buffer, valve, waiting } = this;
     do {
       const frame = driver.next(buffer);
-      if (frame === NEED_MORE) return true;
+      if (frame === NEED_MORE) return 'starved';
       if (!this.#discarding) subscriber.next(frame);
-    } while (!valve.held && !waiting.first && this.#standing === standing && !this.#afterEmission);
-    return false;
+    } while (!valve.held && !waiting.first && this.#standing === standing && !this.#betweenFrames);
+    return 'progressed';
   }
 }

@@ -15,8 +15,8 @@ export interface WriteQueueOwner {
   /** The queue has stopped being empty, or the transport has taken some of it. */
   afterWriting(progressed: boolean): void;
   /** The half-close has gone out. */
-  afterEnding(): void;
-  error(error: unknown): void;
+  afterHalfClose(): void;
+  fail(error: unknown): void;
 }
 
 /** Larger writes are cut, so that a slow peer still shows progress. */
@@ -114,17 +114,26 @@ export class WriteQueue {
   end(refusal: () => WireError): void {
     if (this.refusal) return;
     this.refusal = refusal;
-    this.#append(() => this.#transport.end((error) => (error ? this.#owner.error(error) : this.#owner.afterEnding())));
+    this.#append(() =>
+      this.#transport.end((error) => (error ? this.#owner.fail(error) : this.#owner.afterHalfClose())),
+    );
     this.#pump();
   }
 
-  /** Waits until the queue is at its low mark, or `empty`. Returns what cancels the wait. */
-  wait(empty: boolean, resolve: () => void, reject: (error: unknown) => void): (() => void) | undefined {
+  /** Calls back once the queue is at or under its low mark. Returns what cancels the wait. */
+  whenDrained(resolve: () => void, reject: (error: unknown) => void): (() => void) | undefined {
     if (this.#failure) return void reject(this.#failure.error);
-    if (!this.#exceeds(empty ? 0 : this.#settings.lowWaterMark)) return void resolve();
-    if (empty) this.#untilEmpty ??= new Waiters();
-    else this.#untilLow ??= new Waiters();
-    return (empty ? this.#untilEmpty : this.#untilLow)?.add(resolve, reject);
+    if (!this.#exceeds(this.#settings.lowWaterMark)) return void resolve();
+    this.#untilLow ??= new Waiters();
+    return this.#untilLow.add(resolve, reject);
+  }
+
+  /** Calls back once the transport has taken everything. Returns what cancels the wait. */
+  whenFlushed(resolve: () => void, reject: (error: unknown) => void): (() => void) | undefined {
+    if (this.#failure) return void reject(this.#failure.error);
+    if (this.empty) return void resolve();
+    this.#untilEmpty ??= new Waiters();
+    return this.#untilEmpty.add(resolve, reject);
   }
 
   /** Drops what is unsent. Call {@link settleWaiters} when the rest of the connection is ready to be seen. */
@@ -177,7 +186,7 @@ export class WriteQueue {
     try {
       while (!this.#failure && this.#step());
     } catch (error) {
-      this.#owner.error(error);
+      this.#owner.fail(error);
     } finally {
       this.#pumping = false;
     }
@@ -207,7 +216,7 @@ export class WriteQueue {
   #sent(size: number, error: unknown): void {
     if (this.#failure) return;
     if (error) {
-      this.#owner.error(error);
+      this.#owner.fail(error);
       return;
     }
     this.#inFlight--;

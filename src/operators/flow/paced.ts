@@ -78,7 +78,8 @@ export function paced<T, Result extends ObservableInput<unknown>>(
       }
 
       outlet.onChange = pump;
-      // A clock downstream must see a slow handler as silence, so it may not find the valves that this one holds.
+      // Hides the source's valves. In `c.pipe(lines(), paced(stuck), idleTimeout(ms))` the clock would find the
+      // connection held, stop, and never report the stuck handler.
       discoverValves(() =>
         subscribeFor(
           outlet,
@@ -96,7 +97,7 @@ export function paced<T, Result extends ObservableInput<unknown>>(
           () => upstream.releaseAll(),
         ),
       );
-      // A source such as `of(value)` is over at once; what made it, further out, is then the one to hold.
+      // In `outer.pipe(concatMap((x) => of(x).pipe(paced(slow))))` our source has ended already, so hold `outer`.
       if (finish && !hasRoom() && !outlet.closed) upstream.add(currentValve());
       return () => {
         handlers.releaseAll();

@@ -53,7 +53,7 @@ export function writeTo<T extends Chunk>(
       let finished = false;
 
       function holdUntilDrained(): void {
-        cancelWait ??= writes.wait(false, release, fail);
+        cancelWait ??= writes.whenDrained(release, fail);
       }
 
       function release(): void {
@@ -80,7 +80,7 @@ export function writeTo<T extends Chunk>(
         chunks.end();
         finished = true;
         if (end) connection.end();
-        subscriber.add(writes.wait(true, () => subscriber.complete(), fail));
+        subscriber.add(writes.whenFlushed(() => subscriber.complete(), fail));
       }
 
       function guard<V>(step: (value: V) => void): (value: V) => void {
@@ -96,7 +96,7 @@ export function writeTo<T extends Chunk>(
       subscribeFor(subscriber, source, { next: guard(write), error: fail, complete: guard<void>(flush) }, () =>
         holds.releaseAll(),
       );
-      // An idle source would never find out by a write, and a broadcast would keep the dead connection for ever.
+      // In `quietFeed.pipe(writeTo(c))` no write would ever find out that the connection is gone.
       subscriber.add(endpoint.whenOver(() => finished || fail(writes.refusal?.()), fail));
       return () => cancelWait?.();
     });

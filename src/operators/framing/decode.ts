@@ -37,7 +37,8 @@ function run<T>(source: Observable<Chunk>, codec: ReadCodec<T>, subscriber: Subs
   let draining = false;
 
   function drain(): void {
-    // A hold can outlast the last frame. It then still stands for what fed this stream, such as an outer source.
+    // In `outer.pipe(concatMap((x) => of(x).pipe(lines())), paced(slow))`, a hold on the last frame outlasts this
+    // stream, and keeps `outer` held until it is released.
     if (subscriber.closed) upstream.release(isOpen);
     if (draining || subscriber.closed) return;
     draining = true;

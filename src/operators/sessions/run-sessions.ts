@@ -88,7 +88,7 @@ class Session<C extends Connection, T> implements Observer<T> {
 
   #closeThenEnd(failure: Failure | undefined): void {
     const { endpoint } = this.connection;
-    // A failure of the connection from before now was the project's to see, and it has had its say.
+    // In `c.pipe(lines(), catchError(() => EMPTY))` the project has dealt with a reset, so only a later one counts.
     const settled = failure !== undefined || endpoint.over;
     this.#owner.onOpen?.(false);
     this.stop();

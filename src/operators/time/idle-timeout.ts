@@ -32,7 +32,8 @@ export function idleTimeout<T>(
       if (!onIdle) throw new WireError('ETIMEDOUT', `Nothing arrived for ${ms} ms (idleTimeout)`);
       onIdle();
     } catch (error) {
-      // A handler that holds the reader while it waits for a body would keep this error queued behind it for ever.
+      // In `c.pipe(idleTimeout(ms), lines(), paced(() => c.read(body)))` the error would wait for the handler, and
+      // the handler for its body, for ever.
       const handlerWaits = link?.valve.held;
       subscriber.error(error);
       if (handlerWaits) link.failWaiting(error);
@@ -70,7 +71,7 @@ function watchValues<T>(
   function follow(valve: Valve): void {
     forgetLatest?.();
     latest = valve;
-    // Its own function: the same valve may be among the known ones, and is then watched twice.
+    // Not `refresh` itself, which may watch this valve already and must outlast `forgetLatest`.
     forgetLatest = valve.watch(() => refresh());
     refresh();
   }

@@ -18,7 +18,7 @@ class StdioTransport extends StreamTransport<NodeJS.Process> {
       return;
     }
     done();
-    this.connection.endpoint.close();
+    this.connection.endpoint.transportClosed();
   }
 
   override destroy(): void {

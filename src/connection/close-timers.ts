@@ -11,8 +11,7 @@ const LONGEST_WAIT_MS = 5000;
  * The timers of a graceful close: first for the flush, then for the peer's end. Closing a socket on unread input
  * resets it, and the peer then loses what it has not read yet, so a peer that is still talking gets time to stop.
  */
-export class Linger {
-  flushed = false;
+export class CloseTimers {
   #timer: IdleTimer;
   #cap: Subscription | undefined;
   readonly #settings: Settings;
@@ -26,13 +25,12 @@ export class Linger {
     this.#timer = new IdleTimer(settings.linger, giveUp, settings.scheduler);
   }
 
-  touch(direction: 'read' | 'write'): void {
-    if (this.flushed === (direction === 'read')) this.#timer.touch();
+  touch(): void {
+    this.#timer.touch();
   }
 
-  afterFlush(): void {
+  awaitPeer(): void {
     const { scheduler } = this.#settings;
-    this.flushed = true;
     this.#timer.stop();
     this.#timer = new IdleTimer(SILENCE_MS, () => this.#finish(), scheduler);
     this.#cap = scheduler.schedule(() => this.#finish(), LONGEST_WAIT_MS);
