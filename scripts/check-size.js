@@ -11,7 +11,7 @@ const NODE_ONLY = ['./node', './package.json'];
 const LINE_PARTS = [
   /^src\/(core|flow)\//,
   /^src\/codecs\/text\/line\.ts$/,
-  /^src\/codecs\/shared\/(charset|frame-rules|line-decoder|pattern-search|terminator-search|trial-input)\.ts$/,
+  /^src\/codecs\/shared\/(charset|framing|line-decoder|patterns|terminators)\.ts$/,
   /^src\/operators\/framing\/(decode|plurals)\.ts$/,
   /^src\/connection\/reading\/read-link\.ts$/,
 ];

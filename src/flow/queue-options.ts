@@ -1,7 +1,7 @@
 import type { Observable } from 'rxjs';
 import { checkLimit, checkObject } from '../core/arguments.js';
 import { WireError } from '../core/wire-error.js';
-import { checkSource } from './named-source.js';
+import { checkSource } from './pausable-source.js';
 
 /** The options of consumers that queue values and hold their source. */
 export interface QueueOptions {

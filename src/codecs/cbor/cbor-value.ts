@@ -1,5 +1,5 @@
 import { type Codec, type Input, NEED_MORE } from '../../core/codec.js';
-import { badContent, maxBytesOf } from '../shared/frame-rules.js';
+import { badContent, maxBytesOf } from '../shared/framing.js';
 import { maxDepthOf, type NestingOptions } from '../shared/nested-values.js';
 import { readItem } from './read-item.js';
 import { CborWalker } from './walker.js';

@@ -1,7 +1,7 @@
 // Invariant: a step either takes a head (with the body of a string) whole, or changes nothing that the next try needs.
 
 import type { Input } from '../../core/codec.js';
-import { frameTooLarge } from '../shared/frame-rules.js';
+import { frameTooLarge } from '../shared/framing.js';
 import { nestsTooDeeply } from '../shared/nested-values.js';
 import { ARRAY, BREAK, BYTES, EIGHT_BYTES, INDEFINITE, MAP, ONE_BYTE, TAG, TEXT } from './heads.js';
 

@@ -1,7 +1,7 @@
 // The encoder of cbor-x cannot be used: it writes integers over 32 bits as floats, and what it does not know as maps.
 
 import { ByteWriter } from '../shared/byte-writer.js';
-import { cannotEncode } from '../shared/frame-rules.js';
+import { cannotEncode } from '../shared/framing.js';
 import { describeType, isPlainObject, nestsTooDeeply, typeName } from '../shared/nested-values.js';
 import * as heads from './heads.js';
 

@@ -1,7 +1,7 @@
 import { checkFunction, checkLimit } from '../../core/arguments.js';
 import { type Codec, checkCodec, type Decoder, type Input, NEED_MORE, type ReadCodec, SKIP } from '../../core/codec.js';
 import type { InputWindow } from '../../core/input-window.js';
-import { type FrameOptions, frameTooLarge, maxBytesOf } from '../shared/frame-rules.js';
+import { type FrameOptions, frameTooLarge, maxBytesOf } from '../shared/framing.js';
 
 /** The body of a {@link parser}, or a part of one: a generator that reads with `yield* field(codec)`. */
 export type Parsing<T> = Generator<unknown, T, unknown>;

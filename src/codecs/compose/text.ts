@@ -2,7 +2,7 @@ import { checkObject } from '../../core/arguments.js';
 import type { Chunk } from '../../core/bytes.js';
 import { type Codec, checkCodec, type ReadCodec, type WriteCodec } from '../../core/codec.js';
 import { charsetOf, checkString, decodeText, encodeText, INVALID_UTF8, type TextOptions } from '../shared/charset.js';
-import { badContent } from '../shared/frame-rules.js';
+import { badContent } from '../shared/framing.js';
 import { mapFrames } from './map-codec.js';
 
 /** Makes a codec of byte frames into one of strings. A byte-order mark inside a frame is payload, and is kept. */

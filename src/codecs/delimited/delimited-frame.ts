@@ -1,8 +1,7 @@
 import { type Chunk, concatBytes, toBytes } from '../../core/bytes.js';
 import { type Codec, NEED_MORE, SKIP } from '../../core/codec.js';
-import { cannotEncode, maxBytesOf, payloadOf, takeBytes, type ViewOptions } from '../shared/frame-rules.js';
-import { DelimiterSearch, findPayload, type TailOptions, tailOf } from '../shared/terminator-search.js';
-import { trialInput } from '../shared/trial-input.js';
+import { cannotEncode, maxBytesOf, payloadOf, takeBytes, trialInput, type ViewOptions } from '../shared/framing.js';
+import { DelimiterSearch, findPayload, type TailOptions, tailOf } from '../shared/terminators.js';
 
 /** Options of {@link delimitedFrame}. */
 export interface DelimitedFrameOptions extends ViewOptions, TailOptions {}

@@ -6,10 +6,10 @@ import {
   maxBytesOf,
   payloadOf,
   takeBytes,
+  trialInput,
   type ViewOptions,
-} from '../shared/frame-rules.js';
-import { type LookBackOptions, Pattern } from '../shared/pattern-search.js';
-import { trialInput } from '../shared/trial-input.js';
+} from '../shared/framing.js';
+import { type LookBackOptions, Pattern } from '../shared/patterns.js';
 
 const STARTS_WITH_CARET = /^(?:\((?:\?(?::|<\w+>))?)*\^(?!\|)/;
 

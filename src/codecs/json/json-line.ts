@@ -2,10 +2,9 @@ import { checkFunction } from '../../core/arguments.js';
 import { type Codec, type Decoder, type Input, NEED_MORE, SKIP } from '../../core/codec.js';
 import { decodeLatin1 } from '../../core/platform.js';
 import { WireError } from '../../core/wire-error.js';
-import { cannotEncode, consumedSince } from '../shared/frame-rules.js';
+import { cannotEncode, consumedSince, trialInput } from '../shared/framing.js';
 import { lineDecoder } from '../shared/line-decoder.js';
-import { LF, NewlineSearch } from '../shared/terminator-search.js';
-import { trialInput } from '../shared/trial-input.js';
+import { LF, NewlineSearch } from '../shared/terminators.js';
 import { JsonScanner } from './json-scanner.js';
 import {
   isTooDeep,

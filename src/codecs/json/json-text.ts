@@ -2,8 +2,8 @@
 
 import { checkFunction, checkLimit, describe } from '../../core/arguments.js';
 import { checkWellFormed, toBytes } from '../../core/bytes.js';
-import { cannotEncode, checkTextSize, type FrameOptions, maxBytesOf } from '../shared/frame-rules.js';
-import { trialInput } from '../shared/trial-input.js';
+import { cannotEncode, checkTextSize, type FrameOptions, maxBytesOf, trialInput } from '../shared/framing.js';
+import { typeName } from '../shared/nested-values.js';
 import { JsonScanner } from './json-scanner.js';
 
 /** Options of the JSON codecs. */
@@ -88,7 +88,7 @@ function stringifyStrictly(value: unknown): string {
 
 function refuseLoss(_key: string, value: unknown): unknown {
   if (typeof value === 'number' && !Number.isFinite(value)) throw cannotEncode(`JSON cannot carry ${value}`);
-  const kind = typeof value === 'object' ? Object.prototype.toString.call(value).slice(8, -1) : 'Object';
+  const kind = typeof value === 'object' ? typeName(value) : 'Object';
   if (kind !== 'Object' && kind !== 'Array' && (ArrayBuffer.isView(value) || JSON.stringify(value) === '{}')) {
     throw cannotEncode(`JSON cannot carry the content of this ${kind}`);
   }

@@ -1,5 +1,5 @@
 import { type Codec, type Input, NEED_MORE, SKIP } from '../../core/codec.js';
-import { frameTooLarge } from '../shared/frame-rules.js';
+import { frameTooLarge } from '../shared/framing.js';
 import { isJsonSpace, JsonScanner } from './json-scanner.js';
 import {
   type JsonOptions,

@@ -1,14 +1,7 @@
 import { checkInteger } from '../../core/arguments.js';
 import type { Chunk } from '../../core/bytes.js';
 import type { Codec, Decoder } from '../../core/codec.js';
-import {
-  cannotEncode,
-  frameTooLarge,
-  maxBytesOf,
-  payloadOf,
-  takeBytes,
-  type ViewOptions,
-} from '../shared/frame-rules.js';
+import { cannotEncode, frameTooLarge, maxBytesOf, payloadOf, takeBytes, type ViewOptions } from '../shared/framing.js';
 
 /**
  * Frames of exactly `size` bytes. The size often comes from the peer, so one over `maxBytes` is an `EMSGSIZE` of the

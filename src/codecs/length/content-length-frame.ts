@@ -3,8 +3,8 @@ import { type Chunk, concatBytes, toBytes } from '../../core/bytes.js';
 import { type Codec, type Input, NEED_MORE } from '../../core/codec.js';
 import { decodeLatin1 } from '../../core/platform.js';
 import { WireError } from '../../core/wire-error.js';
-import { frameTooLarge, maxBytesOf, payloadOf, takeBytes, type ViewOptions } from '../shared/frame-rules.js';
-import { CR, LF } from '../shared/terminator-search.js';
+import { frameTooLarge, maxBytesOf, payloadOf, takeBytes, type ViewOptions } from '../shared/framing.js';
+import { CR, LF } from '../shared/terminators.js';
 
 /** Options of {@link contentLengthFrame}. `maxBytes` counts the body. */
 export interface ContentLengthFrameOptions extends ViewOptions {

@@ -1,7 +1,7 @@
 import { checkChoice, checkInteger } from '../../core/arguments.js';
 import type { Chunk } from '../../core/bytes.js';
 import type { Codec } from '../../core/codec.js';
-import type { ViewOptions } from '../shared/frame-rules.js';
+import type { ViewOptions } from '../shared/framing.js';
 import { lengthPrefixed } from './length-prefixed.js';
 
 /** Options of {@link lengthFrame}. `maxBytes` counts the bytes after the length field. */

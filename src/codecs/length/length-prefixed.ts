@@ -9,9 +9,9 @@ import {
   frameTooLarge,
   maxBytesOf,
   takeBytes,
+  trialInput,
   type ViewOptions,
-} from '../shared/frame-rules.js';
-import { trialInput } from '../shared/trial-input.js';
+} from '../shared/framing.js';
 
 /** How a length is written. */
 export interface LengthField {

@@ -1,6 +1,6 @@
 import { type Chunk, concatBytes, toBytes } from '../../core/bytes.js';
 import { type Codec, type Decoder, NEED_MORE } from '../../core/codec.js';
-import { frameTooLarge, maxBytesOf, payloadOf, takeBytes, type ViewOptions } from '../shared/frame-rules.js';
+import { frameTooLarge, maxBytesOf, payloadOf, takeBytes, type ViewOptions } from '../shared/framing.js';
 
 const ZERO = 0x30;
 const COLON = 0x3a;

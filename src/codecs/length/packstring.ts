@@ -1,7 +1,7 @@
 import { badArgument } from '../../core/arguments.js';
 import type { Chunk } from '../../core/bytes.js';
 import type { Codec } from '../../core/codec.js';
-import type { ViewOptions } from '../shared/frame-rules.js';
+import type { ViewOptions } from '../shared/framing.js';
 import type { LengthField } from './length-prefixed.js';
 import { lengthPrefixed } from './length-prefixed.js';
 

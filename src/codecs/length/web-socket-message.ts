@@ -7,14 +7,7 @@
 import { checkChoice } from '../../core/arguments.js';
 import { type Chunk, concatBytes } from '../../core/bytes.js';
 import { type Codec, type Decoder, NEED_MORE } from '../../core/codec.js';
-import {
-  cannotEncode,
-  frameTooLarge,
-  maxBytesOf,
-  payloadOf,
-  takeBytes,
-  type ViewOptions,
-} from '../shared/frame-rules.js';
+import { cannotEncode, frameTooLarge, maxBytesOf, payloadOf, takeBytes, type ViewOptions } from '../shared/framing.js';
 
 /** The two kinds of WebSocket message. */
 export type WebSocketMessageType = 'text' | 'binary';

@@ -3,9 +3,9 @@
 
 import { type Input, NEED_MORE, SKIP } from '../../core/codec.js';
 import { type Charset, decodeText, INVALID_UTF8 } from '../shared/charset.js';
-import { badContent, frameTooLarge } from '../shared/frame-rules.js';
-import type { Tail } from '../shared/terminator-search.js';
-import { CR, LF } from '../shared/terminator-search.js';
+import { badContent, frameTooLarge } from '../shared/framing.js';
+import type { Tail } from '../shared/terminators.js';
+import { CR, LF } from '../shared/terminators.js';
 import { readFields, type ServerSentEvent, type StreamState } from './event-fields.js';
 
 export interface EventSettings {

@@ -2,7 +2,7 @@
 
 import { badArgument, describe } from '../../core/arguments.js';
 import { checkWellFormed } from '../../core/bytes.js';
-import { cannotEncode, checkTextSize } from '../shared/frame-rules.js';
+import { cannotEncode, checkTextSize } from '../shared/framing.js';
 
 /** One event of an event stream. */
 export interface ServerSentEvent {

@@ -1,8 +1,8 @@
 import { badArgument } from '../../core/arguments.js';
 import type { Codec } from '../../core/codec.js';
 import { charsetOf } from '../shared/charset.js';
-import { type FrameOptions, maxBytesOf } from '../shared/frame-rules.js';
-import { tailOf } from '../shared/terminator-search.js';
+import { type FrameOptions, maxBytesOf } from '../shared/framing.js';
+import { tailOf } from '../shared/terminators.js';
 import { EventDecoder, type EventSettings } from './event-decoder.js';
 import { type ServerSentEvent, type ServerSentEventInit, writeFields } from './event-fields.js';
 

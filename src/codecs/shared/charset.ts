@@ -1,7 +1,7 @@
 import { checkChoice, describe } from '../../core/arguments.js';
 import { checkWellFormed } from '../../core/bytes.js';
 import { decodeLatin1, decodeUtf8, decodeUtf8Leniently } from '../../core/platform.js';
-import { cannotEncode } from './frame-rules.js';
+import { cannotEncode } from './framing.js';
 
 /** How bytes become text. */
 export interface TextOptions {

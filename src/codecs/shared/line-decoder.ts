@@ -1,7 +1,7 @@
 import { type Decoder, type Input, NEED_MORE, SKIP } from '../../core/codec.js';
 import { type Charset, decodeText, INVALID_UTF8 } from './charset.js';
-import { badContent } from './frame-rules.js';
-import { CR, findPayload, type Tail, type TerminatorSearch } from './terminator-search.js';
+import { badContent } from './framing.js';
+import { CR, findPayload, type Tail, type TerminatorSearch } from './terminators.js';
 
 /** The terminators that the text of a whole block can be split at. */
 export type Newline = 'either' | '\n' | '\r\n';

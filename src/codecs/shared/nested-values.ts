@@ -1,7 +1,7 @@
 // What the binary formats of nested values share. The type checks also hold for values from another realm.
 
 import { checkLimit } from '../../core/arguments.js';
-import type { FrameOptions } from './frame-rules.js';
+import type { FrameOptions } from './framing.js';
 
 /** The options of formats that carry nested values. */
 export interface NestingOptions extends FrameOptions {

@@ -2,7 +2,7 @@ import { badArgument } from '../../core/arguments.js';
 import type { Codec } from '../../core/codec.js';
 import { mapFrames } from '../compose/map-codec.js';
 import { packstring } from '../length/packstring.js';
-import { badContent, maxBytesOf } from '../shared/frame-rules.js';
+import { badContent, maxBytesOf } from '../shared/framing.js';
 import { maxDepthOf, type NestingOptions } from '../shared/nested-values.js';
 import { readImage } from './read-image.js';
 import { writeImage } from './write-image.js';

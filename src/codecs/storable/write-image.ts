@@ -2,7 +2,7 @@ import { describe } from '../../core/arguments.js';
 import { toBytes } from '../../core/bytes.js';
 import { ByteWriter } from '../shared/byte-writer.js';
 import { encodeText } from '../shared/charset.js';
-import { cannotEncode } from '../shared/frame-rules.js';
+import { cannotEncode } from '../shared/framing.js';
 import { describeType, isPlainObject, nestsTooDeeply, type PlainObject, typeName } from '../shared/nested-values.js';
 import * as tags from './tags.js';
 

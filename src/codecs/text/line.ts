@@ -3,17 +3,23 @@ import { toBytes } from '../../core/bytes.js';
 import type { Codec } from '../../core/codec.js';
 import { encodeUtf8 } from '../../core/platform.js';
 import { charsetOf, checkString, encodeText, type TextOptions } from '../shared/charset.js';
-import { cannotEncode, checkEncodedSize, checkTextSize, maxBytesOf, type ViewOptions } from '../shared/frame-rules.js';
+import {
+  cannotEncode,
+  checkEncodedSize,
+  checkTextSize,
+  maxBytesOf,
+  trialInput,
+  type ViewOptions,
+} from '../shared/framing.js';
 import { type LineSettings, lineDecoder } from '../shared/line-decoder.js';
-import { type LookBackOptions, Pattern, PatternSearch } from '../shared/pattern-search.js';
+import { type LookBackOptions, Pattern, PatternSearch } from '../shared/patterns.js';
 import {
   DelimiterSearch,
   NewlineSearch,
   type TailOptions,
   type TerminatorSearch,
   tailOf,
-} from '../shared/terminator-search.js';
-import { trialInput } from '../shared/trial-input.js';
+} from '../shared/terminators.js';
 
 /** Options of {@link line}. */
 export interface LineOptions extends ViewOptions, TextOptions, TailOptions, LookBackOptions {

@@ -1,9 +1,9 @@
 import { type Input, NEED_MORE, type ReadCodec, SKIP } from '../../core/codec.js';
 import { charsetOf } from '../shared/charset.js';
-import { badContent, consumedSince, maxBytesOf, type ViewOptions } from '../shared/frame-rules.js';
+import { badContent, consumedSince, maxBytesOf, type ViewOptions } from '../shared/framing.js';
 import { lineDecoder } from '../shared/line-decoder.js';
-import type { TerminatorSearch } from '../shared/terminator-search.js';
-import { CR, LF } from '../shared/terminator-search.js';
+import type { TerminatorSearch } from '../shared/terminators.js';
+import { CR, LF } from '../shared/terminators.js';
 import type { TranscodeOptions } from './utf8-transcoder.js';
 
 /** Options of `textLines`. `maxBytes` and offsets count the text as UTF-8. */

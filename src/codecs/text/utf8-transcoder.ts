@@ -3,7 +3,7 @@ import { type Decoder, type Input, NEED_MORE, type ReadCodec, SKIP } from '../..
 import { encodeUtf8 } from '../../core/platform.js';
 import { WireError } from '../../core/wire-error.js';
 import { charsetOf, type TextOptions } from '../shared/charset.js';
-import { takeBytes } from '../shared/frame-rules.js';
+import { takeBytes } from '../shared/framing.js';
 
 /** Options of `toUtf8`. */
 export interface TranscodeOptions extends Pick<TextOptions, 'invalid'> {

@@ -1,4 +1,4 @@
-import { takeBytes } from '../../codecs/shared/frame-rules.js';
+import { takeBytes } from '../../codecs/shared/framing.js';
 import { NEED_MORE, type ReadCodec, SKIP } from '../../core/codec.js';
 import type { InputWindow } from '../../core/input-window.js';
 

@@ -1,10 +1,12 @@
-import { isObservable, type Observable, Subscription } from 'rxjs';
+import type { Observable } from 'rxjs';
+import { isObservable, Subscription } from 'rxjs';
 import { describe } from '../../core/arguments.js';
 import { Queue } from '../../core/queue.js';
 import { Backlog } from '../../flow/backlog.js';
 import { Holds } from '../../flow/holds.js';
-import { valvesOf } from '../../flow/named-source.js';
-import { type QueueOptions, queueOverflow, queueSettings } from '../../flow/queue-options.js';
+import { valvesOf } from '../../flow/pausable-source.js';
+import type { QueueOptions } from '../../flow/queue-options.js';
+import { queueOverflow, queueSettings } from '../../flow/queue-options.js';
 import { subscribeFor } from '../../flow/subscribe-for.js';
 
 interface Pull<T> {
@@ -85,4 +87,26 @@ function iterator<T>(source$: Observable<T>, settings: ReturnType<typeof queueSe
       return { done: true, value: undefined };
     },
   };
+}
+
+/** An Observable as a web stream. It subscribes at the first read, holds the source between reads, and cancels. */
+export function toReadableStream<T>(source$: Observable<T>, options?: QueueOptions): ReadableStream<T> {
+  const values = iterate(source$, options)[Symbol.asyncIterator]();
+  let cancelled = false;
+  return new ReadableStream<T>(
+    {
+      async pull(controller) {
+        const { done, value } = await values.next();
+        if (cancelled) return;
+        if (done) controller.close();
+        else controller.enqueue(value);
+      },
+      async cancel() {
+        cancelled = true;
+        await values.return?.();
+      },
+    },
+    // An error empties a stream's own queue, so nothing may wait there.
+    { highWaterMark: 0 },
+  );
 }

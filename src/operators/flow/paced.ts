@@ -4,8 +4,7 @@ import { Queue } from '../../core/queue.js';
 import { currentValve, discoverValves, swapValve } from '../../flow/call-stack.js';
 import { fromProjected } from '../../flow/handler-result.js';
 import { Holds } from '../../flow/holds.js';
-import { valvesOf } from '../../flow/named-source.js';
-import { pausableSource } from '../../flow/pausable-source.js';
+import { pausableSource, valvesOf } from '../../flow/pausable-source.js';
 import { type QueueOptions, queueOverflow, queueSettings } from '../../flow/queue-options.js';
 import { subscribeFor } from '../../flow/subscribe-for.js';
 

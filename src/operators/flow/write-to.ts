@@ -5,7 +5,7 @@ import type { Chunk } from '../../core/bytes.js';
 import { ChunkStream } from '../../core/chunk-stream.js';
 import { WireError } from '../../core/wire-error.js';
 import { Holds } from '../../flow/holds.js';
-import { checkSource, valvesOf } from '../../flow/named-source.js';
+import { checkSource, valvesOf } from '../../flow/pausable-source.js';
 import { subscribeFor } from '../../flow/subscribe-for.js';
 
 /** Options of {@link writeTo}. */

@@ -19,7 +19,7 @@ import {
 } from '../../codecs/length/web-socket-message.js';
 import type { ServerSentEvent } from '../../codecs/server-sent-event/event-fields.js';
 import { type ServerSentEventOptions, serverSentEvent } from '../../codecs/server-sent-event/server-sent-event.js';
-import type { ViewOptions } from '../../codecs/shared/frame-rules.js';
+import type { ViewOptions } from '../../codecs/shared/framing.js';
 import { type StorableOptions, storable } from '../../codecs/storable/storable.js';
 import { type LineOptions, line } from '../../codecs/text/line.js';
 import { type TextLinesOptions, textLine } from '../../codecs/text/text-file-line.js';

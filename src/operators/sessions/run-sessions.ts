@@ -15,7 +15,7 @@ import { type Connection, checkConnection } from '../../connection/connection.js
 import type { Failure } from '../../core/callbacks.js';
 import { openListener, withValve } from '../../flow/call-stack.js';
 import { fromProjected } from '../../flow/handler-result.js';
-import type { Pausable } from '../../flow/named-source.js';
+import type { Pausable } from '../../flow/pausable-source.js';
 import { subscribeFor } from '../../flow/subscribe-for.js';
 
 /** What a session emits. An `async` project may end by returning an Observable, whose values these then are. */

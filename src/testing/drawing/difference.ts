@@ -1,6 +1,7 @@
+import { typeName } from '../../codecs/shared/nested-values.js';
 import { findLoneSurrogate, toBytes } from '../../core/bytes.js';
 import { encodeUtf8 } from '../../core/platform.js';
-import { isBytes, isError, kindOf } from '../shared/kinds.js';
+import { isBytes, isError } from '../shared/kinds.js';
 import { dumpDifference } from './hex-dump.js';
 import { show } from './show-value.js';
 
@@ -45,7 +46,7 @@ function compare(expected: unknown, actual: unknown, path: string, above: Pair[]
     return wanted && sameBytes(wanted, toBytes(actual)) ? undefined : here;
   }
   if (isError(actual)) return errorMatches(expected, actual, path, above) ? undefined : here;
-  if (typeof expected !== 'object' || kindOf(expected) !== kindOf(actual)) return here;
+  if (typeof expected !== 'object' || typeName(expected) !== typeName(actual)) return here;
   // A cycle that both sides share is no difference.
   if (above.some((pair) => pair[0] === expected && pair[1] === actual)) return undefined;
   const [wanted, got] = [expected as object, actual].map(contentOf);
@@ -66,13 +67,13 @@ function errorMatches(expected: unknown, actual: Error & { code?: unknown }, pat
     const coded = expected.code !== undefined || actual.code !== undefined;
     return coded ? expected.code === actual.code : expected.name === actual.name && expected.message === actual.message;
   }
-  const wanted = kindOf(expected) === 'Object' ? Object.entries(expected as object) : [];
+  const wanted = typeName(expected) === 'Object' ? Object.entries(expected as object) : [];
   return wanted.length > 0 && wanted.every(([key, value]) => !compare(value, Reflect.get(actual, key), path, above));
 }
 
 /** What there is to compare, or `undefined` for an object that hides it, such as a promise. */
 function contentOf(value: object): object | undefined {
-  const kind = kindOf(value);
+  const kind = typeName(value);
   if (kind === 'Map' || kind === 'Set') return [...(value as Iterable<unknown>)];
   if (kind === 'RegExp') return { source: String(value) };
   if (['Date', 'Number', 'String', 'Boolean'].includes(kind)) return { value: value.valueOf() };

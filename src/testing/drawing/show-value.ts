@@ -1,7 +1,8 @@
+import { typeName } from '../../codecs/shared/nested-values.js';
 import { toBytes } from '../../core/bytes.js';
 import { decodeUtf8 } from '../../core/platform.js';
 import { hexPairs } from '../shared/hex.js';
-import { isBytes, isError, kindOf } from '../shared/kinds.js';
+import { isBytes, isError } from '../shared/kinds.js';
 
 const MOST_UNITS = 60;
 const MOST_ITEMS = 8;
@@ -35,7 +36,7 @@ export function show(value: unknown, depth = 0): string {
   if (typeof value !== 'object' || value === null) return Object.is(value, -0) ? '-0' : String(value);
   if (isBytes(value)) return `bytes ${showChunk(toBytes(value))}`;
   if (isError(value)) return `${String(value.code ?? value.name)}: ${value.message}`;
-  const kind = kindOf(value);
+  const kind = typeName(value);
   if (kind === 'Date') return `Date ${(value as Date).toJSON()}`;
   if (kind === 'RegExp') return String(value);
   if (depth >= MOST_DEPTH) return '…';

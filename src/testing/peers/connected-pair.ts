@@ -2,8 +2,7 @@ import { Connection } from '../../connection/connection.js';
 import { type ConnectionOptions, settingsOf } from '../../connection/options.js';
 import type { Transport } from '../../connection/transport.js';
 import { checkInteger, checkLimit } from '../../core/arguments.js';
-import { Pipe, type PipeSettings } from './pipe.js';
-import { systemError } from './system-error.js';
+import { Pipe, type PipeSettings, systemError } from './pipe.js';
 
 /** Options of {@link connectedPair}. They apply to both ends and both directions. */
 export interface ConnectedPairOptions extends ConnectionOptions {

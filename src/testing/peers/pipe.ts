@@ -131,3 +131,9 @@ function cut(bytes: Uint8Array, size: number): Uint8Array[] {
   for (let at = 0; at < bytes.length; at += size) chunks.push(bytes.subarray(at, at + size));
   return chunks;
 }
+
+/** An error like those of Node's sockets, which rxwire passes through unchanged. */
+export function systemError(code: 'ECONNRESET' | 'ECONNREFUSED'): Error {
+  const what = code === 'ECONNRESET' ? 'reset' : 'refused';
+  return Object.assign(new Error(`The virtual peer ${what} the connection (${code})`), { code });
+}

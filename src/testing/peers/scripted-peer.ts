@@ -4,7 +4,7 @@ import type { Chunk } from '../../core/bytes.js';
 import { chunkOf, parse } from '../marbles/parse-marble.js';
 import type { Moment } from '../shared/timeline.js';
 import { PeerTransport } from './peer-transport.js';
-import { systemError } from './system-error.js';
+import { systemError } from './pipe.js';
 import { VirtualPeer, type VirtualPeerOptions } from './virtual-peer.js';
 
 /** What a peer does about one dial. Frames count from the dial. */

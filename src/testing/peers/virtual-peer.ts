@@ -6,7 +6,7 @@ import { type Chunk, concatBytes, toBytes } from '../../core/bytes.js';
 import type { Failure } from '../../core/callbacks.js';
 import { decodeUtf8Leniently } from '../../core/platform.js';
 import { PeerTransport } from './peer-transport.js';
-import { systemError } from './system-error.js';
+import { systemError } from './pipe.js';
 
 /** Options of {@link VirtualPeer}. The connection options go to each of its connections. */
 export interface VirtualPeerOptions extends ConnectionOptions {

@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { lastValueFrom, repeat, retry, take, toArray } from 'rxjs';
 import { describe, expect, it, vi } from 'vitest';
 import { Holds } from '../../../src/flow/holds.js';
-import { valvesOf } from '../../../src/flow/named-source.js';
+import { valvesOf } from '../../../src/flow/pausable-source.js';
 import { fromReadableStream } from '../../../src/sources/web-streams/from-readable-stream.js';
 
 /** Counts from 1 to `last`, making each number only when it is read. */

@@ -7,9 +7,9 @@ import type { Address } from '../../../connection/transport.js';
 import { checkDuration } from '../../../core/arguments.js';
 import { WireError } from '../../../core/wire-error.js';
 import { IdleTimer } from '../../../flow/idle-timer.js';
-import { noteDialledHost } from '../tls/connection-notes.js';
 import { handshake } from '../tls/handshake.js';
 import { clientSettings, type TlsClientOptions } from '../tls/options.js';
+import { noteDialledHost } from '../tls/tls-info.js';
 import { checkAddress } from './address.js';
 import { checkSocketOptions, type SocketOptions, socketTransport } from './socket-transport.js';
 

@@ -1,12 +1,13 @@
-import type { Writable } from 'node:stream';
+import { finished, type Writable } from 'node:stream';
 import { catchError, concatWith, defer, finalize, ignoreElements, type OperatorFunction, throwError } from 'rxjs';
 import { Connection } from '../../../connection/connection.js';
 import { type ConnectionOptions, settingsOf } from '../../../connection/options.js';
+import type { Transport, TransportSink } from '../../../connection/transport.js';
 import type { Chunk } from '../../../core/bytes.js';
-import type { Failure } from '../../../core/callbacks.js';
+import type { Done, Failure } from '../../../core/callbacks.js';
 import { checkWriteToOptions, type WriteToOptions, writeTo } from '../../../operators/flow/write-to.js';
+import { prematureClose } from '../shared/stream-transport.js';
 import { streamFactory } from './stream-factory.js';
-import { WritableTransport } from './writable-transport.js';
 
 /** Options of {@link toWritable}. */
 export interface ToWritableOptions<T = Chunk>
@@ -59,4 +60,57 @@ export function toWritable<T extends Chunk>(
         finalize(() => (owned ? connection.destroy() : connection.end())),
       );
     });
+}
+
+/** A transport with no input. It ends and destroys its stream only if that is `owned`. */
+class WritableTransport implements Transport {
+  readonly #stream: Writable;
+  readonly #owned: boolean;
+  #onError: (error: unknown) => void = () => {};
+  #onClose: () => void = () => {};
+  #inFlight = 0;
+  #ending = false;
+
+  constructor(stream: Writable, owned: boolean) {
+    this.#stream = stream;
+    this.#owned = owned;
+  }
+
+  start(sink: TransportSink): void {
+    const stream = this.#stream;
+    this.#onError = (error) => sink.error(error);
+    this.#onClose = () => this.#ending || sink.error(stream.errored ?? prematureClose());
+    stream.on('error', this.#onError).on('close', this.#onClose);
+    sink.end();
+    if (stream.destroyed) this.#onClose();
+  }
+
+  pause(): void {}
+
+  resume(): void {}
+
+  write(bytes: Uint8Array, done: Done): boolean {
+    const stream = this.#stream;
+    this.#inFlight++;
+    stream.write(bytes, (error) => {
+      if (!error) this.#inFlight--;
+      done(error ? (stream.errored ?? error) : undefined);
+    });
+    return stream.writableLength === 0 && stream.writable;
+  }
+
+  end(done: Done): void {
+    this.#ending = true;
+    // `finished` also waits for a file to be closed.
+    if (this.#owned) finished(this.#stream.end(), { readable: false }, done);
+    else done();
+  }
+
+  destroy(): void {
+    const stream = this.#stream.off('close', this.#onClose);
+    // The read side of a Duplex may still be in use after a clean end.
+    if (this.#owned && !stream.writableFinished) stream.destroy();
+    // Where an `error` event may still come, a stream with no listener would crash the process.
+    else if (this.#inFlight === 0) stream.off('error', this.#onError);
+  }
 }

@@ -3,7 +3,7 @@ import type { Done } from '../../../core/callbacks.js';
 import type { TlsTransport } from './tls-transport.js';
 
 /** The layer that undoes TLS: it ends the secure transport, reads that to its end, and goes on with the plain one. */
-export class AfterTls implements Transport {
+export class LeaveTlsTransport implements Transport {
   readonly #tls: TlsTransport;
   readonly #waitForPeer: boolean;
   /** The secure transport until both sides have left it, then the plain one. */

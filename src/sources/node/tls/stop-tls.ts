@@ -3,9 +3,9 @@ import { checkChoice } from '../../../core/arguments.js';
 import { WireError } from '../../../core/wire-error.js';
 import type { Single } from '../../../deferred/single.js';
 import { TaskSingle } from '../../../deferred/task.js';
-import { IdleTimer } from '../../../flow/idle-timer.js';
-import { notesOf } from './connection-notes.js';
-import { AfterTls } from './leave-tls-transport.js';
+import { watchSwitch } from './handshake.js';
+import { LeaveTlsTransport } from './leave-tls-transport.js';
+import { notesOf } from './tls-info.js';
 
 /** Options of {@link stopTls}. */
 export interface StopTlsOptions {
@@ -34,17 +34,7 @@ export function stopTls(connection: Connection, { waitForPeer = true }: StopTlsO
     const { transport, handshakeTimeout } = session;
     const hint = 'if it sends no close_notify, pass waitForPeer: false';
     const message = `The peer did not leave TLS within ${handshakeTimeout} ms (handshakeTimeout); ${hint}`;
-    const expire = (): void => connection.destroy(new WireError('ETIMEDOUT', message));
-    const timer = new IdleTimer(handshakeTimeout, expire, endpoint.settings.scheduler);
-    const stopWatching = endpoint.whenOver(
-      () => fail(new WireError('ECANCELED', 'The connection was closed while it was leaving TLS')),
-      fail,
-    );
-
-    function stopWaiting(): void {
-      timer.stop();
-      stopWatching?.();
-    }
+    const stopWaiting = watchSwitch(connection, handshakeTimeout, message, 'while it was leaving TLS', fail);
 
     function fail(error: unknown): void {
       stopWaiting();
@@ -56,7 +46,7 @@ export function stopTls(connection: Connection, { waitForPeer = true }: StopTlsO
       resolve();
     }
 
-    connection.wrap((secure) => new AfterTls(secure, transport, waitForPeer, left));
+    connection.wrap((secure) => new LeaveTlsTransport(secure, transport, waitForPeer, left));
     return stopWaiting;
   });
 }

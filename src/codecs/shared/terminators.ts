@@ -2,7 +2,7 @@
 
 import { checkChoice } from '../../core/arguments.js';
 import type { Input } from '../../core/codec.js';
-import { frameTooLarge } from './frame-rules.js';
+import { frameTooLarge } from './framing.js';
 
 /** The option of formats that end each frame with a terminator. */
 export interface TailOptions {

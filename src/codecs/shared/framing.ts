@@ -1,6 +1,7 @@
-// What all formats share: the size limit, and how a frame or its error leaves the input.
+// What all formats share: the size limit, how a frame or its error leaves the input, and an encoder's checks.
 
 import { checkLimit, checkObject } from '../../core/arguments.js';
+import { ByteBuffer } from '../../core/byte-buffer.js';
 import { type Chunk, toBytes } from '../../core/bytes.js';
 import type { Input } from '../../core/codec.js';
 import { encodeUtf8 } from '../../core/platform.js';
@@ -71,4 +72,13 @@ export function payloadOf(value: Chunk, maxBytes: number): Uint8Array {
   const payload = toBytes(value);
   checkEncodedSize(payload.length, maxBytes);
   return payload;
+}
+
+/** An input that holds just `bytes`, on which an encoder can try whether its frame reads back. */
+export function trialInput(bytes: Uint8Array, ended = false): Input {
+  const input = new ByteBuffer();
+  input.push(bytes);
+  input.extend();
+  input.ended = ended;
+  return input;
 }

@@ -1,7 +1,7 @@
 import { badArgument, checkLimit } from '../../core/arguments.js';
 import type { Input } from '../../core/codec.js';
 import { decodeLatin1 } from '../../core/platform.js';
-import type { TerminatorSearch } from './terminator-search.js';
+import type { TerminatorSearch } from './terminators.js';
 
 /** The option of codecs that take a regular expression. */
 export interface LookBackOptions {
