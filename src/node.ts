@@ -1,5 +1,5 @@
-export type { ChildConnection } from './sources/node/child/child-connection.js';
 export type { ExitStatus } from './sources/node/child/lifetime.js';
+export type { ChildConnection } from './sources/node/child/spawn.js';
 export { type SpawnOptions, spawn } from './sources/node/child/spawn.js';
 export { type ConnectOptions, connect } from './sources/node/net/connect.js';
 export { type ListenOptions, listen } from './sources/node/net/listen.js';

@@ -3,7 +3,7 @@ import { checkChoice, checkDuration, checkFunction, checkInteger, describe } fro
 import { type Chunk, toBytes } from '../core/bytes.js';
 import { checkCodec, type ReadCodec, type WriteCodec } from '../core/codec.js';
 import type { Single } from '../deferred/single.js';
-import { TaskSingle } from '../deferred/task.js';
+import { TaskSingle } from '../deferred/single.js';
 import { announceValve } from '../flow/call-stack.js';
 import type { Valve } from '../flow/valve.js';
 import { Endpoint } from './endpoint.js';

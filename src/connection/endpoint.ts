@@ -14,12 +14,7 @@ import { WriteQueue, type WriteQueueOwner } from './writing/write-queue.js';
 
 const CLOSED = 'The connection is closed';
 
-/**
- * ```text
- * open ── close() ──► flushing ── our end has gone out ──► lingering
- *   └──────────────────────┴───────────────────────────────────┴── both have ended, or a failure ──► over
- * ```
- */
+/** After `close()` it is flushing what is queued, and then lingering for the peer's end. Any phase can lead to over. */
 type Phase = 'open' | 'flushing' | 'lingering' | 'over';
 
 /** Tells an endpoint what its transport reports. */

@@ -2,6 +2,7 @@ import type { Observable } from 'rxjs';
 import { describe } from '../core/arguments.js';
 import { ignore } from '../core/callbacks.js';
 import { type Outlet, pausableSource } from '../flow/pausable-source.js';
+import { pump } from './shared/pump.js';
 
 /**
  * A pausable source of the values of an iterable, sync or async. Unlike `from`, it asks for a value only when its
@@ -54,28 +55,15 @@ function pullSync<T>(iterator: Iterator<T>, outlet: Outlet<T>): void {
 
 function pullAsync<T>(iterator: AsyncIterator<T>, outlet: Outlet<T>): void {
   let open = true;
-  const released = (): Promise<void> =>
-    new Promise((resolve) => {
-      outlet.onChange = resolve;
-    });
-
-  async function pull(): Promise<void> {
-    while (!outlet.closed) {
-      const result = await iterator.next();
-      open = !result.done;
-      if (result.done) return outlet.complete();
-      while (outlet.held) await released();
-      outlet.next(result.value);
-      while (outlet.held) await released();
-    }
-  }
-
-  outlet.add(() => {
-    // Nobody is left to hear of a failure in the iterator's clean-up.
-    if (open) Promise.resolve(iterator.return?.()).catch(ignore);
-  });
-  pull().catch((error) => {
+  const end = (tell: () => void): void => {
     open = false;
-    outlet.error(error);
+    tell();
+  };
+  // Nobody is left to hear of a failure in the iterator's clean-up.
+  outlet.add(() => open && Promise.resolve(iterator.return?.()).catch(ignore));
+  pump(() => iterator.next(), outlet, {
+    next: (value) => outlet.next(value),
+    error: (error) => end(() => outlet.error(error)),
+    complete: () => end(() => outlet.complete()),
   });
 }

@@ -3,7 +3,7 @@ import { TestScheduler } from 'rxjs/testing';
 import { describe, expect, expectTypeOf, it, vi } from 'vitest';
 import { handleOf } from '../../src/deferred/adopt.js';
 import { Deferred } from '../../src/deferred/deferred.js';
-import { TaskSingle } from '../../src/deferred/task.js';
+import { TaskSingle } from '../../src/deferred/single.js';
 import { currentValve, withValve } from '../../src/flow/call-stack.js';
 import { Valve } from '../../src/flow/valve.js';
 import { collectUnhandled, listen, raise } from './helpers.js';

@@ -5,7 +5,7 @@ import type { Chunk } from '../../core/bytes.js';
 import type { ReadCodec } from '../../core/codec.js';
 import { WireError } from '../../core/wire-error.js';
 import type { Single } from '../../deferred/single.js';
-import { TaskSingle } from '../../deferred/task.js';
+import { TaskSingle } from '../../deferred/single.js';
 import { pausableSource } from '../../flow/pausable-source.js';
 import type { Endpoint } from '../endpoint.js';
 import { available } from './raw-codecs.js';

@@ -5,7 +5,7 @@ import type { Codec } from '../../core/codec.js';
 import { Queue } from '../../core/queue.js';
 import { WireError } from '../../core/wire-error.js';
 import type { Single } from '../../deferred/single.js';
-import { TaskSingle } from '../../deferred/task.js';
+import { TaskSingle } from '../../deferred/single.js';
 import { Holds } from '../../flow/holds.js';
 import { DEFAULT_MAX_QUEUE } from '../../flow/queue-options.js';
 import { subscribeFor } from '../../flow/subscribe-for.js';

@@ -3,7 +3,7 @@ import { badArgument, checkFunction } from '../../core/arguments.js';
 import { WireError } from '../../core/wire-error.js';
 import { type Outlet, pausableSource } from '../../flow/pausable-source.js';
 import { alreadyUsed } from '../shared/per-subscription.js';
-import { pumpStream } from '../shared/pump-stream.js';
+import { pumpStream } from '../shared/pump.js';
 
 /** How far a download has come. */
 export interface DownloadProgress {

@@ -2,7 +2,7 @@ import type { Observable } from 'rxjs';
 import { badArgument } from '../../core/arguments.js';
 import { pausableSource } from '../../flow/pausable-source.js';
 import { alreadyUsed, perSubscription } from '../shared/per-subscription.js';
-import { pumpStream } from '../shared/pump-stream.js';
+import { pumpStream } from '../shared/pump.js';
 
 /**
  * The chunks of a Web Stream, as a pausable source: it reads only while no consumer holds it, and can be named as

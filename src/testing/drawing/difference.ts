@@ -1,9 +1,8 @@
 import { typeName } from '../../codecs/shared/nested-values.js';
 import { findLoneSurrogate, toBytes } from '../../core/bytes.js';
 import { encodeUtf8 } from '../../core/platform.js';
-import { isBytes, isError } from '../shared/kinds.js';
 import { dumpDifference } from './hex-dump.js';
-import { show } from './show-value.js';
+import { isBytes, isError, show } from './show-value.js';
 
 /** The innermost place where two values part. */
 export interface Difference {

@@ -2,7 +2,6 @@ import { typeName } from '../../codecs/shared/nested-values.js';
 import { toBytes } from '../../core/bytes.js';
 import { decodeUtf8 } from '../../core/platform.js';
 import { hexPairs } from '../shared/hex.js';
-import { isBytes, isError } from '../shared/kinds.js';
 
 const MOST_UNITS = 60;
 const MOST_ITEMS = 8;
@@ -54,4 +53,14 @@ export function list<T>(items: readonly T[], showItem: (item: T) => string, sepa
 
 function more(count: number): string {
   return count > 0 ? ` … ${count} more` : '';
+}
+
+// Test runners load code in realms of their own, so nothing here may rely on `instanceof`.
+
+export function isBytes(value: unknown): value is Uint8Array | ArrayBuffer | DataView {
+  return ['Uint8Array', 'ArrayBuffer', 'DataView'].includes(typeName(value));
+}
+
+export function isError(value: unknown): value is Error & { code?: unknown } {
+  return ['Error', 'DOMException'].includes(typeName(value)) || value instanceof Error;
 }

@@ -1,10 +1,16 @@
+import type { ChildProcess, ChildProcessWithoutNullStreams } from 'node:child_process';
 import { spawn as spawnChild } from 'node:child_process';
 import { Observable } from 'rxjs';
+import { Connection } from '../../../connection/connection.js';
+import type { Settings } from '../../../connection/options.js';
 import { type ConnectionOptions, settingsOf } from '../../../connection/options.js';
 import { emitOnly } from '../../../connection/ownership.js';
 import { badArgument, checkDuration, checkInteger } from '../../../core/arguments.js';
-import { type ChildConnection, childConnection } from './child-connection.js';
-import { Lifetime } from './lifetime.js';
+import type { Single } from '../../../deferred/single.js';
+import { TaskSingle } from '../../../deferred/single.js';
+import { ChildTransport } from './child-transport.js';
+import { type ExitStatus, Lifetime } from './lifetime.js';
+import { Stderr } from './stderr.js';
 
 /** Options of {@link spawn}. */
 export interface SpawnOptions extends ConnectionOptions {
@@ -66,4 +72,30 @@ export function spawn(
       if (!emitted) connection.destroy();
     };
   });
+}
+
+/** A connection that writes to a child's stdin and reads its stdout. */
+export interface ChildConnection extends Connection<ChildProcess> {
+  /**
+   * The child's stderr, as a pausable source. It is drained when nobody listens, and each subscriber first gets the
+   * last `stderrTail` bytes.
+   */
+  readonly stderr: Observable<Uint8Array>;
+  /** How the child ended, also when asked later. No status counts as an error. */
+  readonly exit: Single<ExitStatus>;
+}
+
+function childConnection(
+  child: ChildProcessWithoutNullStreams,
+  lifetime: Lifetime,
+  stderrTail: number,
+  settings: Settings,
+): ChildConnection {
+  const transport = new ChildTransport(child, lifetime, () => connection.endpoint.closing);
+  const connection: Connection<ChildProcess> = new Connection(transport, settings);
+  const stderr = new Stderr(child.stderr, stderrTail);
+  const release = (): void => void lifetime.whenExited(() => stderr.release());
+  connection.endpoint.whenOver(release, release);
+  const exit = new TaskSingle<ExitStatus>((resolve) => lifetime.whenExited(resolve));
+  return Object.assign(connection, { stderr: stderr.output, exit });
 }

@@ -3,7 +3,7 @@ import { checkConnection } from '../../../connection/connection.js';
 import type { Done } from '../../../core/callbacks.js';
 import { WireError } from '../../../core/wire-error.js';
 import type { Single } from '../../../deferred/single.js';
-import { TaskSingle } from '../../../deferred/task.js';
+import { TaskSingle } from '../../../deferred/single.js';
 import { IdleTimer } from '../../../flow/idle-timer.js';
 import type { TlsSettings } from './options.js';
 import { clientSettings, type StartTlsOptions, serverSettings } from './options.js';

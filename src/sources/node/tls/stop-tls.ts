@@ -2,7 +2,7 @@ import { type Connection, checkConnection } from '../../../connection/connection
 import { checkChoice } from '../../../core/arguments.js';
 import { WireError } from '../../../core/wire-error.js';
 import type { Single } from '../../../deferred/single.js';
-import { TaskSingle } from '../../../deferred/task.js';
+import { TaskSingle } from '../../../deferred/single.js';
 import { watchSwitch } from './handshake.js';
 import { LeaveTlsTransport } from './leave-tls-transport.js';
 import { notesOf } from './tls-info.js';
