@@ -6,7 +6,8 @@ const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'));
 
 function isInstalled([name, version]) {
   const manifest = `node_modules/${name}/package.json`;
-  return existsSync(manifest) && readJson(manifest).version === version;
+  // An alias is written npm:name@version.
+  return existsSync(manifest) && readJson(manifest).version === version.split('@').at(-1);
 }
 
 if (!Object.entries(readJson('package.json').devDependencies).every(isInstalled)) {
