@@ -1,7 +1,8 @@
 // Type-checks every `ts` block in the docs, and runs those not marked `no-run`. A comment `// => text` says that the
-// block prints that line. Usage: node scripts/check-docs.js [page.md …]
-import { execFile } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+// block prints that line. Links must lead to something in the published package.
+// Usage: node scripts/check-docs.js [page.md …]
+import { execFile, execFileSync } from 'node:child_process';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 
@@ -19,11 +20,27 @@ function findExamples(page, folder) {
   });
 }
 
+const proseOf = (page) => readFileSync(page, 'utf8').replace(/^```.*?^```$/gms, '');
+
+function anchorsOf(page) {
+  const headings = [...proseOf(page).matchAll(/^#+ (.*)$/gm)];
+  return headings.map(([, title]) =>
+    title
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
+}
+
 function findBrokenLinks(page) {
-  const prose = readFileSync(page, 'utf8').replace(/^```.*?^```$/gms, '');
-  return [...prose.matchAll(/\]\((?!https?:)([^)#]+)[^)]*\)/g)]
-    .filter(([, target]) => !existsSync(join(dirname(page), target)))
-    .map(([, target]) => `${page}: the link to ${target} is broken`);
+  const works = ([, target, anchor]) => {
+    const path = target ? join(dirname(page), target) : page;
+    const isShipped = shipped.some((file) => file === path || file.startsWith(`${path}/`));
+    return isShipped && (!anchor || anchorsOf(path).includes(anchor));
+  };
+  return [...proseOf(page).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)]
+    .filter((link) => !works(link))
+    .map(([link]) => `${page}: the link ${link.slice(1)} is dead in the installed package`);
 }
 
 async function typeCheck(folder) {
@@ -42,9 +59,10 @@ async function runExample({ file, prints }, folder) {
   }
 }
 
+const listing = execFileSync('npm', ['pack', '--dry-run', '--json', '--ignore-scripts'], { encoding: 'utf8' });
+const shipped = Object.values(JSON.parse(listing))[0].files.map(({ path }) => path);
 const named = process.argv.slice(2);
-const allPages = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)];
-const pages = named.length > 0 ? named : allPages.filter((page) => page.endsWith('.md'));
+const pages = named.length > 0 ? named : shipped.filter((path) => path.endsWith('.md'));
 mkdirSync('.scratch', { recursive: true });
 const folder = mkdtempSync(resolve('.scratch/docs-'));
 const problems = pages.flatMap(findBrokenLinks);
