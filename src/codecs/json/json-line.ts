@@ -1,19 +1,17 @@
 import { checkFunction } from '../../core/arguments.js';
 import { type Codec, type Decoder, type Input, NEED_MORE, SKIP } from '../../core/codec.js';
-import { decodeLatin1 } from '../../core/platform.js';
 import { WireError } from '../../core/wire-error.js';
 import { cannotEncode, consumedSince, trialInput } from '../shared/framing.js';
 import { lineDecoder } from '../shared/line-decoder.js';
 import { LF, NewlineSearch } from '../shared/terminators.js';
+import { utf16Cure, whyNoRecord } from './json-faults.js';
 import { JsonScanner } from './json-scanner.js';
 import {
   isTooDeep,
   type JsonOptions,
   type JsonSettings,
   jsonSettings,
-  looksLikeUtf16,
   tooDeepMessage,
-  whyNotJson,
   writeJson,
 } from './json-text.js';
 
@@ -55,15 +53,14 @@ function recordDecoder<T>(settings: JsonSettings<T>, onInvalid?: (error: WireErr
 
   function refuse(input: Input, start: number, cause?: unknown, reason?: string): typeof SKIP {
     const bytes = consumedSince(input, start);
-    const cutShort = reason === undefined && isCutShort(bytes);
-    const why = reason ?? (cutShort ? 'The input ended inside the record' : whyNoRecord(bytes, cause));
     const offset = input.offset - bytes.length;
-    const error = new WireError(cutShort ? 'EPIPE' : 'EBADMSG', `${why}, on line ${lineNumber}`, {
-      offset,
-      bytes,
-      cause,
-    });
-    if (!onInvalid || (offset === 0 && looksLikeUtf16(bytes))) throw error;
+    const cutShort = reason === undefined && isCutShort(bytes);
+    const where = `, on line ${lineNumber}`;
+    const known = cutShort ? 'The input ended inside the record' : reason;
+    const message = known ? known + where : whyNoRecord(bytes, offset, cause, where);
+    const error = new WireError(cutShort ? 'EPIPE' : 'EBADMSG', message, { offset, bytes, cause });
+    // No line of UTF-16 would be read, so skipping them would pass the whole input over.
+    if (!onInvalid || (offset === 0 && utf16Cure(bytes, offset))) throw error;
     onInvalid(error);
     return SKIP;
   }
@@ -92,14 +89,6 @@ function recordDecoder<T>(settings: JsonSettings<T>, onInvalid?: (error: WireErr
       return refuse(input, start, error, `parse refused the record (${String(error)})`);
     }
   };
-}
-
-/** Names the two common kinds of file that are JSON but not NDJSON, as the parser's message would not. */
-function whyNoRecord(line: Uint8Array, cause: unknown): string {
-  const text = decodeLatin1(line, 0, line.length).trim();
-  if (text === '[' || text === '{') return 'The JSON spans several lines, which only jsonValues() reads';
-  if (/[}\]]\r[{[]/.test(text)) return 'The records end with CR alone, which only jsonValues() reads';
-  return whyNotJson(line, cause);
 }
 
 /** Whether a line has no newline and reads as the start of a longer text. */

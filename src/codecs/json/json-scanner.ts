@@ -1,6 +1,7 @@
 import type { Input } from '../../core/codec.js';
 
 const QUOTE = 0x22;
+const NINE = 0x39;
 const BACKSLASH = 0x5c;
 
 const INVALID = 0;
@@ -29,17 +30,19 @@ function classify(): Uint8Array {
 const KINDS = /* @__PURE__ */ classify();
 const LITERALS: Record<number, string> = { 116: 'true', 102: 'false', 110: 'null' };
 
+type ScanStop = 'whole' | 'badByte' | 'tooDeep';
+
 export function isJsonSpace(byte: number): boolean {
   return KINDS[byte] === SPACE;
 }
 
 /**
  * Finds where a JSON text ends, without parsing it. It also stops just after a byte that no JSON text can have there,
- * so that the parser, which judges the text, fails at once and not when the limit is reached.
+ * so that bad input fails at once and not when the limit is reached.
  */
 export class JsonScanner {
-  /** Set when the scan stopped because arrays and objects nest too deeply. */
-  tooDeep = false;
+  /** Why the last scan stopped: at the end of a text, at a byte that JSON cannot have, or at too deep a nesting. */
+  stop: ScanStop = 'whole';
   readonly #maxDepth: number;
   #scanned = 0;
   #depth = 0;
@@ -52,17 +55,24 @@ export class JsonScanner {
   /** The length of the text at position 0, or -1 if it does not end in the first `limit` bytes. */
   scan(input: Input, limit: number): number {
     const kind = KINDS[input.at(0)];
-    let length: number;
-    if (kind === OPEN || kind === STRING) length = this.#scanNested(input.bytes, input.start, input.start + limit);
-    else if (kind === NUMERIC) length = this.#scanNumber(input, limit);
-    else length = scanLiteral(input, limit);
-    if (length >= 0) this.#scanned = 0;
-    return length;
+    if (kind === OPEN || kind === STRING) return this.#scanNested(input.bytes, input.start, input.start + limit);
+    // The `e` of `error` is no number.
+    const startsNumber = kind === NUMERIC && input.at(0) <= NINE;
+    return startsNumber ? this.#scanNumber(input, limit) : this.#scanLiteral(input, limit);
   }
 
   #scanNumber(input: Input, limit: number): number {
     while (this.#scanned < limit && KINDS[input.at(this.#scanned)] === NUMERIC) this.#scanned++;
-    return this.#scanned < limit || (input.ended && limit === input.length) ? this.#scanned : -1;
+    const whole = this.#scanned < limit || (input.ended && limit === input.length);
+    return whole ? this.#finish(this.#scanned, 'whole') : -1;
+  }
+
+  #scanLiteral(input: Input, limit: number): number {
+    const literal = LITERALS[input.at(0)] ?? '';
+    let same = 0;
+    while (same < limit && input.at(same) === literal.charCodeAt(same)) same++;
+    if (same > 0 && same === literal.length) return this.#finish(same, 'whole');
+    return same < limit ? this.#finish(same + 1, 'badByte') : -1;
   }
 
   #scanNested(bytes: Uint8Array, start: number, end: number): number {
@@ -77,13 +87,15 @@ export class JsonScanner {
         // A backslash may step past the end, to resume after the escaped byte.
         if (byte === BACKSLASH) at++;
         else if (byte === QUOTE) inString = false;
-        if (byte < 0x20 || (!inString && depth === 0)) return this.#stop(at - start);
+        if (byte < 0x20) return this.#finish(at - start, 'badByte');
+        if (!inString && depth === 0) return this.#finish(at - start, 'whole');
         continue;
       }
       const kind = kinds[bytes[at++]];
       if (kind === STRING) inString = true;
-      else if (kind === INVALID || (kind === CLOSE && --depth === 0)) return this.#stop(at - start);
-      else if (kind === OPEN && ++depth > this.#maxDepth) return this.#stop(at - start, true);
+      else if (kind === INVALID) return this.#finish(at - start, 'badByte');
+      else if (kind === CLOSE && --depth === 0) return this.#finish(at - start, 'whole');
+      else if (kind === OPEN && ++depth > this.#maxDepth) return this.#finish(at - start, 'tooDeep');
     }
     this.#scanned = at - start;
     this.#depth = depth;
@@ -91,18 +103,11 @@ export class JsonScanner {
     return -1;
   }
 
-  #stop(length: number, tooDeep = false): number {
+  #finish(length: number, stop: ScanStop): number {
+    this.#scanned = 0;
     this.#depth = 0;
     this.#inString = false;
-    this.tooDeep = tooDeep;
+    this.stop = stop;
     return length;
   }
-}
-
-function scanLiteral(input: Input, limit: number): number {
-  const literal = LITERALS[input.at(0)] ?? '';
-  let same = 0;
-  while (same < limit && input.at(same) === literal.charCodeAt(same)) same++;
-  if (same > 0 && same === literal.length) return same;
-  return same < limit ? same + 1 : -1;
 }

@@ -33,18 +33,6 @@ export function jsonSettings<T>(options: JsonOptions<T>): JsonSettings<T> {
   };
 }
 
-/** Says why `bytes` are no JSON text, with the cure if the encoding is the cause. */
-export function whyNotJson(bytes: Uint8Array, cause: unknown): string {
-  if (looksLikeUtf16(bytes)) return 'The input looks like UTF-16, but JSON is read as UTF-8; put toUtf8() in front';
-  if (cause instanceof Error)
-    return `Invalid JSON: ${JSON.stringify(cause.message).slice(1, -1).replaceAll('\\"', '"')}`;
-  return 'The JSON is not valid UTF-8; put toUtf8({ encoding }) in front';
-}
-
-export function looksLikeUtf16(bytes: Uint8Array): boolean {
-  return bytes[0] >= 0xfe || bytes[0] === 0 || bytes[1] === 0;
-}
-
 export function tooDeepMessage(maxDepth: number): string {
   return `The JSON nests more than ${maxDepth} levels deep; raise maxDepth to allow it`;
 }
@@ -55,7 +43,7 @@ export function isTooDeep(text: string, maxDepth: number): boolean {
   const input = trialInput(toBytes(text.trimStart()));
   const scanner = new JsonScanner(maxDepth);
   scanner.scan(input, input.length);
-  return scanner.tooDeep;
+  return scanner.stop === 'tooDeep';
 }
 
 function countUpTo(text: string, character: string, most: number): number {

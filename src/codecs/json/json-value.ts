@@ -1,14 +1,9 @@
 import { type Codec, type Input, NEED_MORE, SKIP } from '../../core/codec.js';
+import { decodeUtf8 } from '../../core/platform.js';
 import { frameTooLarge } from '../shared/framing.js';
+import { whyBadByte, whyNotJson } from './json-faults.js';
 import { isJsonSpace, JsonScanner } from './json-scanner.js';
-import {
-  type JsonOptions,
-  type JsonSettings,
-  jsonSettings,
-  tooDeepMessage,
-  whyNotJson,
-  writeJson,
-} from './json-text.js';
+import { type JsonOptions, type JsonSettings, jsonSettings, tooDeepMessage, writeJson } from './json-text.js';
 
 /**
  * JSON texts back to back, scalars too, with any white space between and after them. A number is whole only when
@@ -36,8 +31,9 @@ export function jsonValue<T = unknown>(options: JsonOptions<T> = {}): Codec<T> {
         const length = scanner.scan(input, Math.min(input.length, maxBytes + 1));
         if ((length < 0 ? input.length : length) > maxBytes) throw frameTooLarge(input, maxBytes, maxBytes + 1);
         if (length < 0) return NEED_MORE;
-        if (scanner.tooDeep) throw input.error('EBADMSG', tooDeepMessage(maxDepth), length);
-        return parseValue(input, length, settings);
+        if (scanner.stop === 'whole') return parseValue(input, length, settings);
+        if (scanner.stop === 'tooDeep') throw input.error('EBADMSG', tooDeepMessage(maxDepth), length);
+        throw badByteError(input, length, settings);
       };
     },
     encode(value) {
@@ -61,7 +57,7 @@ function parseValue<T>(input: Input, length: number, { parse }: JsonSettings<T>)
   try {
     text = input.text(0, length);
   } catch {
-    throw input.error('EBADMSG', whyNotJson(input.view(0, length), undefined), length);
+    throw input.error('EBADMSG', whyNotJson(undefined), length);
   }
   try {
     const value = parse(text);
@@ -69,9 +65,22 @@ function parseValue<T>(input: Input, length: number, { parse }: JsonSettings<T>)
     return value;
   } catch (error) {
     // Where malformed JSON ends is unknown, so it stays unread. A value that `parse` merely dislikes was whole.
-    if (error instanceof SyntaxError)
-      throw input.error('EBADMSG', whyNotJson(input.view(0, length), error), length, error);
+    if (error instanceof SyntaxError) throw input.error('EBADMSG', whyNotJson(error), length, error);
     input.consume(length);
     throw error;
   }
+}
+
+/** For a text that breaks off at its last byte. `parse` may say why in its own way, but cannot make a value of it. */
+function badByteError<T>(input: Input, length: number, { parse }: JsonSettings<T>): unknown {
+  const byte = input.at(length - 1);
+  const text = decodeUtf8(input.bytes, input.start, input.start + length);
+  let cause: unknown;
+  try {
+    if (text !== undefined) parse(text);
+  } catch (error) {
+    if (!(error instanceof SyntaxError)) return error;
+    cause = error;
+  }
+  return input.error('EBADMSG', whyBadByte(byte, input.offset + length - 1), length, cause);
 }

@@ -1,7 +1,7 @@
 import { concat, NEVER, of } from 'rxjs';
-import { jsonLine, jsonLines, jsonValue, jsonValues } from 'rxwire';
+import { decode, jsonLine, jsonLines, jsonValue, jsonValues, toUtf8 } from 'rxwire';
 import { describe, expect, it } from 'vitest';
-import { hex, latin1, utf8 } from '../../support/bytes.js';
+import { bytes, hex, latin1, utf8 } from '../../support/bytes.js';
 import { decodeEveryWay, encoded, viaOperator } from '../../support/decoding.js';
 import { observe, thrownBy } from '../../support/observe.js';
 
@@ -34,6 +34,37 @@ describe('jsonValue', () => {
     ['1,2', 'EBADMSG'],
     ['-', 'EBADMSG'],
   ])('ends %j with %s', (input, end) => expect(decodeEveryWay(jsonValue(), input).end).toBe(end));
+
+  it.each([
+    ['{x:1}', '"x"'],
+    ['{"a":1, b:2}', '"b"'],
+    ['["a\nb"]', 'byte 0x0a'],
+    ['error', '"e"'],
+    ['nulx', '"x"'],
+    [':', '":"'],
+    ['[\xe2\x80\x9ca\xe2\x80\x9d]', 'byte 0xe2'],
+    ['\0\0\0\0', 'byte 0x00'],
+  ])('gives no piece of %j, whatever parse accepts, and blames only the byte', (input, byte) => {
+    for (const parse of [JSON.parse, (text) => JSON.parse(text.length > 3 ? '0' : '[]'), (text) => text]) {
+      const { frames, error } = decodeEveryWay(jsonValue({ parse }), `[0]${input}`);
+      expect(frames).toEqual([parse('[0]')]);
+      expect(error).toMatchObject({ code: 'EBADMSG', offset: 3 });
+      expect(error.message).toContain(`Invalid JSON: unexpected ${byte} (at`);
+    }
+  });
+
+  it('leaves a text whose end it can find to parse', () => {
+    const { frames } = decodeEveryWay(jsonValue({ parse: (text) => text }), '[1,] +.5 {a:1}');
+    expect(frames).toEqual(['[1,]', '+.5', '{a:1}']);
+  });
+
+  it("passes on parse's own error for a text that breaks off", () => {
+    const refusal = new Error('mine');
+    const parse = () => {
+      throw refusal;
+    };
+    expect(viaOperator(jsonValue({ parse }), ['{x:1}']).error).toBe(refusal);
+  });
 
   it('does not count white space against maxBytes', () => {
     expect(decodeEveryWay(jsonValue({ maxBytes: 3 }), '     [1]     123 [12]')).toMatchObject({
@@ -87,6 +118,20 @@ describe('jsonLine', () => {
     expect(reported).toEqual([2, 7]);
   });
 
+  it.each([
+    ['a run of NULs', '\0'.repeat(64)],
+    ['one NUL', '\0'],
+    ['a NUL in second place', '#\0'],
+    ['Latin-1 that starts like a mark', '\xfeetta '],
+  ])('does not take %s for UTF-16, and reads on', (_name, junk) => {
+    const reported = [];
+    const file = bytes(`${junk}{"n":1}\n{"n":2}\n{"n":3}\n`);
+    const seen = observe(of(file).pipe(toUtf8(), jsonLines({ onInvalid: ({ message }) => reported.push(message) })));
+    expect(seen).toMatchObject({ values: [{ n: 2 }, { n: 3 }], end: 'complete' });
+    expect(reported).toEqual([expect.stringContaining('line 1')]);
+    expect(reported[0]).not.toContain('UTF-16');
+  });
+
   it('refuses a stringify that breaks the line', () => {
     const pretty = jsonLine({ stringify: (value) => JSON.stringify(value, null, 1) });
     expect(thrownBy(() => pretty.encode([1])).code).toBe('EBADMSG');
@@ -105,6 +150,18 @@ describe.each([
     'names toUtf8 for UTF-16: %s',
     (input) => expect(decodeEveryWay(json({ onInvalid() {} }), hex(input)).error.message).toMatch(/UTF-16.*toUtf8/),
   );
+
+  it.each([
+    ['utf-16le', '[1]\n'],
+    ['utf-16le', '\n[1]\n'],
+    ['utf-16be', '[1]\n'],
+  ])('suggests a cure that works for %s with no mark: %j', (encoding, text) => {
+    const file = Buffer.from(text, 'utf16le');
+    if (encoding === 'utf-16be') file.swap16();
+    const { message } = decodeEveryWay(json(), file).error;
+    expect(message).toContain(`if the input is UTF-16, put toUtf8({ encoding: '${encoding}' }) in front`);
+    expect(observe(of(file).pipe(toUtf8({ encoding }), decode(json()))).values).toEqual([[1]]);
+  });
 
   it('refuses nesting past maxDepth in both directions, without overflowing the stack', () => {
     expect(viaOperator(json(), [nested(512)]).end).toBe('complete');
