@@ -16,6 +16,9 @@ const COLON = 0x3a;
 const NAME_CHARACTER = /[\w!#$%&'*+.^`|~-]/;
 const LENGTH_NAME = 'content-length';
 const LENGTH_VALUE = /^[ \t]*\d+[ \t]*$/;
+const KNOWN_HEADER = /^content-(length|type):/i;
+const STRAY_CAUSES = 'the peer may have printed other output, or given a wrong length before';
+const NO_HEADER = `Expected a header such as "Content-Length: 2", not stray bytes; ${STRAY_CAUSES}`;
 
 /**
  * The framing of the Language Server and Debug Adapter protocols: header lines, a blank line, and a body of
@@ -79,7 +82,7 @@ class HeaderScanner {
       if (at >= this.#maxHeaderBytes) throw input.error('EMSGSIZE', headerTooLarge(this.#maxHeaderBytes), at + 1);
       const byte = input.at(at);
       const afterCr = at > 0 && input.at(at - 1) === CR;
-      if (afterCr !== (byte === LF)) throw this.#malformed(input, 'A header line must end with CR LF');
+      if (afterCr !== (byte === LF)) throw this.#malformed(input, this.#whyBadLineEnd(input));
       if (afterCr) this.#endLine(input);
       else if (this.#colon < 0) this.#readName(input, byte);
     }
@@ -91,16 +94,23 @@ class HeaderScanner {
     if (byte === COLON && !first) {
       this.#colon = this.size;
     } else if (!(byte === CR && first) && !NAME_CHARACTER.test(String.fromCharCode(byte))) {
-      const hint = 'the peer may have printed other output, or given a wrong length before';
-      throw this.#malformed(input, `Expected a header such as "Content-Length: 2"; ${hint}`);
+      throw this.#malformed(input, NO_HEADER);
     }
+  }
+
+  /** A log line such as `INFO: ready` has the shape of a header, so only the protocol's own lines count as one. */
+  #whyBadLineEnd({ bytes, start }: Input): string {
+    const line = decodeLatin1(bytes, start + this.#lineStart, start + this.size);
+    const closesBlock = this.#bodySize !== undefined && line.trim() === '';
+    return closesBlock || KNOWN_HEADER.test(line) ? 'A header line must end with CR LF' : NO_HEADER;
   }
 
   #endLine(input: Input): void {
     const { bytes, start } = input;
     const colon = this.#colon;
     if (colon < 0) {
-      if (this.#bodySize === undefined) throw this.#malformed(input, 'The header block has no Content-Length');
+      if (this.#bodySize === undefined)
+        throw this.#malformed(input, `The header block has no Content-Length; ${STRAY_CAUSES}`);
       this.#total = this.size + 1 + this.#bodySize;
     } else if (decodeLatin1(bytes, start + this.#lineStart, start + colon).toLowerCase() === LENGTH_NAME) {
       this.#readLength(input, decodeLatin1(bytes, start + colon + 1, start + this.size - 1));

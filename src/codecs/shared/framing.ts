@@ -15,7 +15,10 @@ export interface FrameOptions {
 
 /** The options of codecs whose frames are views of the input. */
 export interface ViewOptions extends FrameOptions {
-  /** Give each frame memory of its own. Set it if you keep a few frames for long: a view pins its whole chunk. */
+  /**
+   * Give each frame memory of its own. Set it if you keep a few frames for long: a view pins its whole chunk. The
+   * chunks are still read in place, so a source must not reuse them.
+   */
   copy?: boolean;
 }
 

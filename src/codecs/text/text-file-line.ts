@@ -25,6 +25,12 @@ class LineEndSearch implements TerminatorSearch {
   }
 }
 
+/** A run of NULs is no text in any encoding: a log starts with one if it was truncated while it was being written. */
+function mayBeUtf16(line: Uint8Array): boolean {
+  const padded = [0, 1, 2, 3].every((at) => line[at] === 0);
+  return !padded && (line[0] === 0 || line[1] === 0);
+}
+
 /** Lines of UTF-8 that end with LF, CRLF, CR or the input. */
 export function textLine(options: TextLinesOptions): ReadCodec<string> {
   const maxBytes = maxBytesOf(options);
@@ -52,13 +58,13 @@ export function textLine(options: TextLinesOptions): ReadCodec<string> {
           throw badContent(input, start, `Line ${lineNumber} is not valid UTF-8; ${cure}`);
         }
         if (text === NEED_MORE) return text;
-        if (
-          options.encoding === undefined &&
-          lineNumber <= 2 &&
-          consumedSince(input, start).subarray(0, 2).includes(0)
-        ) {
+        if (options.encoding === undefined && lineNumber <= 2 && mayBeUtf16(consumedSince(input, start))) {
           const cure = "declare encoding: 'utf-16le' or 'utf-16be', or 'utf-8' if the NUL is meant";
-          throw badContent(input, start, `Line ${lineNumber} looks like UTF-16 with no byte-order mark; ${cure}`);
+          throw badContent(
+            input,
+            start,
+            `Line ${lineNumber} has a NUL byte and may be UTF-16 with no byte-order mark; ${cure}`,
+          );
         }
         lineNumber++;
         return text;

@@ -33,6 +33,13 @@ describe('reading', () => {
     ...['', '-1', '+1', '1.0', '1e1', '0x1', '1 1', '2, 2'].map((value) => [`Content-Length: ${value}\r\n`, 'decimal']),
     ['Content-Length: 2\n', 'CR LF'],
     ['Content-Length: 2\rx', 'CR LF'],
+    ['Content-Type: a\n', 'CR LF'],
+    ['Content-Length: 2\r\n\n', 'CR LF'],
+    ...['INFO: ready\n', 'Listening\n', '\n', 'done: 1%\rd', 'Content-Length: 2\r\nINFO: ready\n'].map((output) => [
+      output,
+      'not stray bytes; the peer may have printed other output',
+    ]),
+    ['INFO: ready\r\n\r\n', 'may have printed other output'],
     ['Content-Length ', 'Expected a header'],
     ['Listening\r', 'Expected a header'],
     [':', 'Expected a header'],
