@@ -1,8 +1,10 @@
+import { Buffer } from 'node:buffer';
 import type { Readable, Writable } from 'node:stream';
+import { setImmediate } from 'node:timers';
 import type { Address, Transport, TransportSink } from '../../../connection/transport.js';
 import { toBytes } from '../../../core/bytes.js';
 import type { Done } from '../../../core/callbacks.js';
-import { WireError } from '../../../core/wire-error.js';
+import { closeError, earlyFailureOf, encodingOf, endsAfterClose, hasEnded, takeReadAhead } from './stream-state.js';
 
 /** A transport over a pair of Node streams, which may be the two sides of one `Duplex`. */
 export class StreamTransport<Handle> implements Transport<Handle> {
@@ -29,10 +31,16 @@ export class StreamTransport<Handle> implements Transport<Handle> {
     const fail = this.#fail.bind(this);
     readable.on('error', fail).on('close', this.#closed.bind(this));
     if (!duplex) this.#writable.on('error', fail);
+    const early = earlyFailureOf(readable) ?? earlyFailureOf(this.#writable);
+    if (early) return void fail(early.error);
     readable.on('end', sink.end.bind(sink)).on('data', this.#deliver.bind(this));
-    if (readable.readableEnded) sink.end();
+    if (hasEnded(readable)) sink.end();
     if (readable.destroyed) this.#closed();
-    else readable.resume();
+    this.startFlowing();
+  }
+
+  protected startFlowing(): void {
+    this.resume();
   }
 
   pause(): void {
@@ -65,24 +73,26 @@ export class StreamTransport<Handle> implements Transport<Handle> {
     else done();
   }
 
-  #closed(): void {
+  #closed(reason?: unknown): void {
     const readable = this.#readable;
-    if (!readable.readableEnded) this.#fail(readable.errored ?? prematureClose());
-    else if (Object.is(readable, this.#writable)) this.#sink.close();
+    if (hasEnded(readable)) {
+      if (Object.is(readable, this.#writable)) this.#sink.close();
+    } else if (!endsAfterClose(readable)) {
+      this.#fail(closeError(readable, reason));
+    }
   }
 
   /** First hands over what Node has read ahead, which the failure would otherwise take with it. */
   #fail(error: unknown): void {
-    const readable = this.#readable.removeAllListeners('data');
-    for (let chunk = readable.read(); chunk !== null; chunk = readable.read()) this.#deliver(chunk);
+    this.#readable.removeAllListeners('data');
+    for (const chunk of takeReadAhead<Uint8Array | string>(this.#readable)) this.#deliver(chunk);
     this.#sink.error(error);
   }
 
   #deliver(chunk: Uint8Array | string): void {
     let bytes: Uint8Array;
     try {
-      // A stream that was given an encoding has turned its bytes into text.
-      const encoding = typeof chunk === 'string' && this.#readable.readableEncoding;
+      const encoding = typeof chunk === 'string' && encodingOf(this.#readable);
       bytes = encoding ? Buffer.from(chunk, encoding) : toBytes(chunk);
     } catch (error) {
       this.#sink.error(error);
@@ -90,8 +100,4 @@ export class StreamTransport<Handle> implements Transport<Handle> {
     }
     this.#sink.data(bytes);
   }
-}
-
-export function prematureClose(): WireError {
-  return new WireError('EPIPE', 'The stream was destroyed before its end');
 }

@@ -1,13 +1,13 @@
 import { createReadStream } from 'node:fs';
 import type { Observable } from 'rxjs';
-import { badArgument, checkInteger } from '../../../core/arguments.js';
+import { badArgument, checkInteger, checkLimit } from '../../../core/arguments.js';
 import { fromReadable } from './from-readable.js';
 
 /** Options of {@link fromFile}. */
 export interface FileOptions {
   /** The position of the first byte. Default 0. */
   start?: number;
-  /** The position of the last byte, as in `fs.createReadStream`. Default: the end of the file. */
+  /** The position of the last byte, as in `fs.createReadStream`. Default `Infinity`, the end of the file. */
   end?: number;
   /** How many bytes to read at a time. Default 64 KiB. */
   readSize?: number;
@@ -18,11 +18,12 @@ export function fromFile(
   path: string | URL,
   { start, end, readSize = 65_536 }: FileOptions = {},
 ): Observable<Uint8Array> {
-  if (typeof path !== 'string' && !(path instanceof URL)) {
+  // Not `instanceof`: under jsdom, the global `URL` is not Node's.
+  if (typeof path !== 'string' && typeof path?.href !== 'string') {
     throw badArgument('path', 'a string or a URL', path);
   }
   checkInteger('readSize', readSize, 1);
   if (start !== undefined) checkInteger('start', start);
-  if (end !== undefined) checkInteger('end', end, start);
+  if (end !== undefined) checkLimit('end', end, start);
   return fromReadable(() => createReadStream(path, { start, end, highWaterMark: readSize }));
 }

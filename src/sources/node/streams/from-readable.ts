@@ -1,39 +1,85 @@
 import type { Readable } from 'node:stream';
 import type { Observable } from 'rxjs';
-import { pausableSource } from '../../../flow/pausable-source.js';
-import { prematureClose } from '../shared/stream-transport.js';
+import { Backlog } from '../../../flow/backlog.js';
+import { type Outlet, pausableSource } from '../../../flow/pausable-source.js';
+import { closeError, earlyFailureOf, endsAfterClose, hasEnded, takeReadAhead } from '../shared/stream-state.js';
+import { whenOpen } from './serial-port.js';
+import { dispose } from './stream-commands.js';
 import { streamFactory } from './stream-factory.js';
+import type { ReadableLike } from './stream-like.js';
 
 /**
- * A pausable source of the chunks of a Node `Readable`. Unlike `from(readable)`, it waits for a slow consumer, and
+ * A pausable source of the chunks of a `Readable`. Unlike `from(readable)`, it waits for a slow consumer, and
  * unsubscribing destroys the stream even while it is idle. Give a function to make a stream for each subscription.
  */
-export function fromReadable<T = Uint8Array>(readable: Readable | (() => Readable)): Observable<T> {
-  const make = streamFactory(readable, ['read'], 'a Readable');
+export function fromReadable<T = Uint8Array>(readable: ReadableLike | (() => ReadableLike)): Observable<T> {
+  const make = streamFactory(readable, 'Readable');
   return pausableSource((outlet) => {
-    const stream = make();
-    const emit = (chunk: T): void => outlet.next(chunk);
-    const flow = (): void => void (outlet.held ? stream.pause() : stream.resume());
-
-    function fail(error: unknown): void {
-      stream.off('data', emit);
-      // What Node had read ahead comes before the error.
-      for (let chunk = stream.read(); chunk !== null; chunk = stream.read()) emit(chunk);
-      outlet.error(error);
-    }
-
-    function closed(): void {
-      if (stream.readableEnded) outlet.complete();
-      else fail(stream.errored ?? prematureClose());
-    }
-
+    const stream = make() as Readable;
     // The write side of a Duplex may still be in use after a clean end.
-    outlet.add(() => {
-      if (!stream.readableEnded) stream.destroy();
-    });
-    outlet.onChange = flow;
-    stream.on('error', fail).on('end', closed).on('close', closed).on('data', emit);
-    if (stream.readableEnded || stream.destroyed) closed();
-    else flow();
+    outlet.add(() => hasEnded(stream) || dispose(stream));
+    whenOpen(
+      stream,
+      () => !outlet.closed,
+      (failure) => (failure ? outlet.error(failure.error) : read(stream, outlet)),
+    );
   });
+}
+
+function read<T>(stream: Readable, outlet: Outlet<T>): void {
+  let paused = false;
+  let over = false;
+  // A chunk can come under a hold: ahead of an error, or because other code has resumed the stream.
+  const backlog = new Backlog<T>({
+    isOpen: () => !outlet.held && !outlet.closed,
+    next: (chunk) => outlet.next(chunk),
+    afterFlush: flow,
+  });
+
+  function flow(): void {
+    const wasPaused = paused;
+    paused = outlet.held;
+    if (over) return;
+    if (paused) stream.pause?.();
+    else if (wasPaused) stream.resume?.();
+  }
+
+  function emit(chunk: T): void {
+    if (!over) backlog.push(chunk);
+  }
+
+  function complete(): void {
+    over = true;
+    backlog.end(() => outlet.complete());
+  }
+
+  function fail(error: unknown): void {
+    if (over) return;
+    over = true;
+    stream.pause?.();
+    for (const chunk of takeReadAhead<T>(stream)) backlog.push(chunk);
+    backlog.end(() => outlet.error(error));
+  }
+
+  function closed(reason?: unknown): void {
+    if (hasEnded(stream)) complete();
+    else if (!endsAfterClose(stream)) fail(closeError(stream, reason));
+  }
+
+  outlet.onChange = () => backlog.flush();
+  outlet.add(() => {
+    over = true;
+    stream.removeListener('data', emit);
+  });
+  // The listeners stay after the end: a late `error` event with none would crash the process.
+  stream.on('error', fail).on('close', closed);
+  // All that an HTTP/2 request says of being cut off. A clean `end` follows.
+  stream.on('aborted', () => fail(closeError(stream)));
+  const early = earlyFailureOf(stream);
+  if (early && !hasEnded(stream)) fail(early.error);
+  else if (hasEnded(stream) || stream.destroyed) closed();
+  if (over) return;
+  stream.on('end', complete).on('data', emit);
+  paused = true;
+  flow();
 }

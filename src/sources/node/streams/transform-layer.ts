@@ -4,15 +4,17 @@ import type { Layer, Transport, TransportSink } from '../../../connection/transp
 import { type Chunk, NO_BYTES, toBytes } from '../../../core/bytes.js';
 import type { Done } from '../../../core/callbacks.js';
 import { WireError } from '../../../core/wire-error.js';
-import { StreamTransport } from '../shared/stream-transport.js';
+import { AnyStreamTransport } from './any-stream-transport.js';
+import { asBuffer } from './stream-commands.js';
 import { streamFactory } from './stream-factory.js';
+import type { DuplexLike } from './stream-like.js';
 
 /** The two halves of a {@link transformLayer}. Each is a stream, or a function that makes one for each connection. */
 export interface Transforms {
   /** What the input passes through, such as `zlib.createInflate`. Default: nothing. */
-  decode?: Transform | (() => Transform);
+  decode?: DuplexLike | (() => DuplexLike);
   /** What the output passes through, such as `zlib.createDeflate`. Default: nothing. */
-  encode?: Transform | (() => Transform);
+  encode?: DuplexLike | (() => DuplexLike);
 }
 
 /**
@@ -24,9 +26,9 @@ export interface Transforms {
 export function transformLayer({ decode, encode }: Transforms): Layer {
   if (decode === undefined && encode === undefined) throw new TypeError('Give a decode or an encode stream, or both');
   const unchanged = (): Transform => new PassThrough();
-  const makeDecoder = streamFactory(decode ?? unchanged, ['read', 'write'], 'a Transform');
-  const makeEncoder = streamFactory(encode ?? unchanged, ['read', 'write'], 'a Transform');
-  return (inner) => new TransformTransport(inner, makeDecoder(), makeEncoder());
+  const makeDecoder = streamFactory(decode ?? unchanged, 'Transform');
+  const makeEncoder = streamFactory(encode ?? unchanged, 'Transform');
+  return (inner) => new TransformTransport(inner, makeDecoder() as Transform, makeEncoder() as Transform);
 }
 
 /** What the streams of `node:zlib` add. */
@@ -41,7 +43,7 @@ class TransformTransport implements Transport {
   readonly #inner: Transport;
   readonly #decoder: Coder;
   readonly #encoder: Coder;
-  readonly #outer: StreamTransport<undefined>;
+  readonly #outer: AnyStreamTransport<undefined>;
   #sink: TransportSink | undefined;
   /** How the inner transport went. It is passed on behind the input that the decoder still holds. */
   #outcome: (() => void) | undefined;
@@ -55,7 +57,7 @@ class TransformTransport implements Transport {
     this.#inner = inner;
     this.#decoder = decoder;
     this.#encoder = encoder;
-    this.#outer = new StreamTransport(undefined, decoder, encoder);
+    this.#outer = new AnyStreamTransport(undefined, decoder, encoder);
   }
 
   get handle(): unknown {
@@ -85,7 +87,7 @@ class TransformTransport implements Transport {
       data: (bytes) => {
         this.#received += bytes.length;
         if (this.#decoded) sink.error(trailingBytes());
-        else if (decoder.writable && !decoder.write(bytes)) inner.pause();
+        else if (decoder.writable && !decoder.write(asBuffer(bytes))) inner.pause();
       },
       end: () => void decoder.end(),
       error: (error) => this.#fail(error),
@@ -108,7 +110,7 @@ class TransformTransport implements Transport {
       this.#outer.write(bytes, taken);
       return;
     }
-    encoder.write(bytes);
+    encoder.write(asBuffer(bytes));
     // zlib's default kind of flush would also forget the dictionary.
     encoder.flush(ZLIB_PROPER.includes(encoder.constructor.name) ? Z_SYNC_FLUSH : undefined);
     this.#outer.write(NO_BYTES, taken);
