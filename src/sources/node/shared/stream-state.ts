@@ -2,6 +2,7 @@
 // which `stream.pipeline` reads too, or tell them by events alone.
 
 import type { Readable, Stream, Writable } from 'node:stream';
+import { setImmediate } from 'node:timers';
 import type { Failure } from '../../../core/callbacks.js';
 import { WireError } from '../../../core/wire-error.js';
 
@@ -49,6 +50,12 @@ export function hasEnded(stream: Readable & Foreign): boolean {
   const state = stream._readableState;
   // In streamx, which has no `endEmitted`, `ended` means the same.
   return stream.readableEnded ?? (endsHeard.has(stream) || (state?.endEmitted ?? state?.ended ?? false));
+}
+
+/** Calls back for an end. A Duplex of readable-stream 2 ends and closes when it is destroyed, ahead of the error. */
+export function confirmEnd(stream: Readable, callback: () => void): void {
+  if (stream.destroyed && stream.readableEnded === undefined) setImmediate(callback);
+  else callback();
 }
 
 /** Older streams emit `close` as soon as their resource is free, and still give the rest of their data and an `end`. */

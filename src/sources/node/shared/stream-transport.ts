@@ -4,7 +4,15 @@ import { setImmediate } from 'node:timers';
 import type { Address, Transport, TransportSink } from '../../../connection/transport.js';
 import { toBytes } from '../../../core/bytes.js';
 import type { Done } from '../../../core/callbacks.js';
-import { closeError, earlyFailureOf, encodingOf, endsAfterClose, hasEnded, takeReadAhead } from './stream-state.js';
+import {
+  closeError,
+  confirmEnd,
+  earlyFailureOf,
+  encodingOf,
+  endsAfterClose,
+  hasEnded,
+  takeReadAhead,
+} from './stream-state.js';
 
 /** A transport over a pair of Node streams, which may be the two sides of one `Duplex`. */
 export class StreamTransport<Handle> implements Transport<Handle> {
@@ -33,7 +41,7 @@ export class StreamTransport<Handle> implements Transport<Handle> {
     if (!duplex) this.#writable.on('error', fail);
     const early = earlyFailureOf(readable) ?? earlyFailureOf(this.#writable);
     if (early) return void fail(early.error);
-    readable.on('end', sink.end.bind(sink)).on('data', this.#deliver.bind(this));
+    readable.on('end', this.#ended.bind(this)).on('data', this.#deliver.bind(this));
     if (hasEnded(readable)) sink.end();
     if (readable.destroyed) this.#closed();
     this.startFlowing();
@@ -73,10 +81,14 @@ export class StreamTransport<Handle> implements Transport<Handle> {
     else done();
   }
 
+  #ended(): void {
+    confirmEnd(this.#readable, () => this.#sink.end());
+  }
+
   #closed(reason?: unknown): void {
     const readable = this.#readable;
     if (hasEnded(readable)) {
-      if (Object.is(readable, this.#writable)) this.#sink.close();
+      if (Object.is(readable, this.#writable)) confirmEnd(readable, () => this.#sink.close());
     } else if (!endsAfterClose(readable)) {
       this.#fail(closeError(readable, reason));
     }

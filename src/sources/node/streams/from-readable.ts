@@ -2,7 +2,14 @@ import type { Readable } from 'node:stream';
 import type { Observable } from 'rxjs';
 import { Backlog } from '../../../flow/backlog.js';
 import { type Outlet, pausableSource } from '../../../flow/pausable-source.js';
-import { closeError, earlyFailureOf, endsAfterClose, hasEnded, takeReadAhead } from '../shared/stream-state.js';
+import {
+  closeError,
+  confirmEnd,
+  earlyFailureOf,
+  endsAfterClose,
+  hasEnded,
+  takeReadAhead,
+} from '../shared/stream-state.js';
 import { whenOpen } from './serial-port.js';
 import { dispose } from './stream-commands.js';
 import { streamFactory } from './stream-factory.js';
@@ -62,7 +69,7 @@ function read<T>(stream: Readable, outlet: Outlet<T>): void {
   }
 
   function closed(reason?: unknown): void {
-    if (hasEnded(stream)) complete();
+    if (hasEnded(stream)) confirmEnd(stream, complete);
     else if (!endsAfterClose(stream)) fail(closeError(stream, reason));
   }
 
@@ -79,7 +86,7 @@ function read<T>(stream: Readable, outlet: Outlet<T>): void {
   if (early && !hasEnded(stream)) fail(early.error);
   else if (hasEnded(stream) || stream.destroyed) closed();
   if (over) return;
-  stream.on('end', complete).on('data', emit);
+  stream.on('end', () => confirmEnd(stream, complete)).on('data', emit);
   paused = true;
   flow();
 }

@@ -66,6 +66,7 @@ export function toWritable<T extends Chunk>(
       const owned = owns(stream);
       const standIns = takesValues(stream) ? new StandIns<T>() : undefined;
       const connection = new Connection(new WritableTransport(stream, owned, standIns), settings);
+      const failedBefore = connection.endpoint.over;
       let failure: Failure | undefined;
       return source.pipe(
         catchError((error) => {
@@ -73,6 +74,8 @@ export function toWritable<T extends Chunk>(
           return [];
         }),
         standIns ? writeValues(connection, standIns) : writeTo(connection, { ...options, end: false }),
+        // A write would only say that the connection has failed.
+        catchError((error) => (failedBefore ? connection.closed.pipe(ignoreElements()) : throwError(() => error))),
         concatWith(
           defer(() => {
             if (failure) return throwError(() => failure?.error);

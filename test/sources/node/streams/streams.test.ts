@@ -157,6 +157,10 @@ describe('fromFile', () => {
     expect(parts.map(String)).toEqual(['23', '45', '6']);
   });
 
+  test('takes end: Infinity, as Node does', async () => {
+    expect(await textOf(fromFile(file('0123'), { start: 1, end: Infinity }))).toBe('123');
+  });
+
   test('can be named as the source to hold', () => {
     const source = fromFile(file(''));
     expect(() => paced(() => NEVER, { source })).not.toThrow();
