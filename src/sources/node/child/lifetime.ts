@@ -2,6 +2,7 @@ import type { ChildProcess } from 'node:child_process';
 import type { SchedulerLike } from 'rxjs';
 import { Waiters } from '../../../connection/waiters.js';
 import { IdleTimer } from '../../../flow/idle-timer.js';
+import { signalGroup } from './process-group.js';
 
 /** How a child process ended: by itself with a `code`, or by a `signal`. The other is `null`. */
 export interface ExitStatus {
@@ -11,26 +12,37 @@ export interface ExitStatus {
   readonly signal: NodeJS.Signals | null;
 }
 
-const GRACE_MS = 1000;
+/** How a child is made to end. */
+export interface KillSettings {
+  readonly killSignal: NodeJS.Signals | number;
+  readonly killTimeout: number;
+  readonly killGroup: boolean;
+}
 
-/** Watches for a child's exit, and brings it about. */
+const GRACE_MS = 1000;
+/** No event tells that a process group has emptied. */
+const LOOK_AT_GROUP_MS = 50;
+
+/** Watches for a child's exit, and brings it about. It is gone once it has exited, with its group if that is ours. */
 export class Lifetime {
   status: ExitStatus | undefined;
   readonly #child: ChildProcess;
-  readonly #killTimeout: number;
+  readonly #settings: KillSettings;
   readonly #scheduler: SchedulerLike;
   readonly #untilExit = new Waiters();
+  readonly #untilGone = new Waiters();
   #timer: IdleTimer | undefined;
-  #terminating = false;
+  #groupWatch: IdleTimer | undefined;
+  #phase: 'running' | 'terminating' | 'killed' | 'gone' = 'running';
 
-  constructor(child: ChildProcess, killTimeout: number, scheduler: SchedulerLike) {
+  constructor(child: ChildProcess, settings: KillSettings, scheduler: SchedulerLike) {
     this.#child = child;
-    this.#killTimeout = killTimeout;
+    this.#settings = settings;
     this.#scheduler = scheduler;
     // Not `close`, which also waits for any grandchild that holds the pipes.
     child.once('exit', (code, signal) => {
       this.status = { code, signal };
-      this.#timer?.stop();
+      this.#look();
       this.#untilExit.settle(undefined);
     });
   }
@@ -41,19 +53,48 @@ export class Lifetime {
     return this.status ? void tell() : this.#untilExit.add(tell, tell);
   }
 
+  /** Only after {@link terminate}. */
+  whenGone(callback: () => void): void {
+    if (this.#phase === 'gone') callback();
+    else this.#untilGone.add(callback, callback);
+  }
+
   /** Gives the child a moment to leave by itself. */
   terminateSoon(): void {
-    if (!this.status && !this.#timer) this.#after(GRACE_MS, () => this.terminate());
+    if (this.#phase === 'running' && !this.#timer) this.#after(GRACE_MS, () => this.terminate());
   }
 
   terminate(): void {
-    if (this.status || this.#terminating) return;
-    this.#terminating = true;
-    this.#child.kill('SIGTERM');
-    this.#after(this.#killTimeout, () => {
+    if (this.#phase !== 'running') return;
+    this.#phase = 'terminating';
+    this.#send(this.#settings.killSignal);
+    this.#after(this.#settings.killTimeout, () => {
       this.#timer?.stop();
-      this.#child.kill('SIGKILL');
+      this.#phase = 'killed';
+      this.#send('SIGKILL');
+      this.#look();
     });
+    this.#look();
+  }
+
+  #send(signal: NodeJS.Signals | number): void {
+    if (this.#settings.killGroup) signalGroup(this.#child, signal);
+    else this.#child.kill(signal);
+  }
+
+  /** An empty group is never signalled again, as its number is free for another. */
+  #look(): void {
+    if (!this.status) return;
+    // After SIGKILL, what is left are zombies that only their new parent can remove.
+    if (this.#settings.killGroup && this.#phase !== 'killed' && signalGroup(this.#child, 0)) {
+      if (this.#phase !== 'terminating') return;
+      this.#groupWatch ??= new IdleTimer(LOOK_AT_GROUP_MS, () => this.#look(), this.#scheduler);
+      return;
+    }
+    this.#phase = 'gone';
+    this.#timer?.stop();
+    this.#groupWatch?.stop();
+    this.#untilGone.settle(undefined);
   }
 
   #after(ms: number, step: () => void): void {

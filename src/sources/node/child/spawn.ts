@@ -1,15 +1,19 @@
-import type { ChildProcess, ChildProcessWithoutNullStreams } from 'node:child_process';
+import type { ChildProcess } from 'node:child_process';
 import { spawn as spawnChild } from 'node:child_process';
+import { constants } from 'node:os';
 import { Observable } from 'rxjs';
 import { Connection } from '../../../connection/connection.js';
 import type { Settings } from '../../../connection/options.js';
 import { type ConnectionOptions, settingsOf } from '../../../connection/options.js';
 import { emitOnly } from '../../../connection/ownership.js';
-import { badArgument, checkDuration, checkInteger } from '../../../core/arguments.js';
+import { badArgument, checkChoice, checkDuration, checkInteger } from '../../../core/arguments.js';
 import type { Single } from '../../../deferred/single.js';
 import { TaskSingle } from '../../../deferred/single.js';
-import { ChildTransport } from './child-transport.js';
-import { type ExitStatus, Lifetime } from './lifetime.js';
+import { pausableSource } from '../../../flow/pausable-source.js';
+import { type Child, ChildTransport } from './child-transport.js';
+import { type ExitStatus, type KillSettings, Lifetime } from './lifetime.js';
+import { hasProcessGroups } from './process-group.js';
+import { explainStartError } from './start-error.js';
 import { Stderr } from './stderr.js';
 
 /** Options of {@link spawn}. */
@@ -24,8 +28,17 @@ export interface SpawnOptions extends ConnectionOptions {
   uid?: number;
   /** The group to run the child as. */
   gid?: number;
-  /** How long a child may ignore SIGTERM before it gets SIGKILL; `0` and `Infinity` mean for ever. Default 2,000 ms. */
+  /** The signal that asks the child to end. Default `'SIGTERM'`. */
+  killSignal?: NodeJS.Signals | number;
+  /** How long a child may ignore that before it gets SIGKILL; `0` and `Infinity` mean for ever. Default 2,000 ms. */
   killTimeout?: number;
+  /**
+   * Start the child in a process group of its own and signal all of that, which also ends what a launcher such as `npx`
+   * or `sh` started. Ctrl-C in the terminal then no longer reaches the child. Not on Windows. Default false.
+   */
+  killGroup?: boolean;
+  /** `'inherit'` lets the child write straight to our stderr, and leaves its `stderr` empty. Default `'pipe'`. */
+  stderr?: 'pipe' | 'inherit';
   /** How many of the last bytes of stderr are kept for a late subscriber. Default 64 KiB. */
   stderrTail?: number;
 }
@@ -35,7 +48,7 @@ export interface SpawnOptions extends ConnectionOptions {
  * if the program cannot be started, and completes when the connection is over.
  *
  * Closing the connection, as unsubscribing does, ends the child: first by the end of its stdin, a second later by
- * SIGTERM, and after `killTimeout` by SIGKILL.
+ * `killSignal`, and after `killTimeout` by SIGKILL.
  */
 export function spawn(
   command: string,
@@ -52,16 +65,26 @@ export function spawn(
     throw new TypeError("spawn() uses no shell; to have one, name it: spawn('sh', ['-c', script])");
   }
   const settings = settingsOf(options);
-  const { cwd, env, argv0, uid, gid, killTimeout = 2000, stderrTail = 65_536 } = options;
-  checkDuration('killTimeout', killTimeout);
+  const { cwd, env, argv0, uid, gid, stderr = 'pipe', stderrTail = 65_536 } = options;
+  const killing = killSettingsOf(options);
+  checkChoice('stderr', stderr, ['pipe', 'inherit']);
   checkInteger('stderrTail', stderrTail);
 
+  function start(): Child {
+    try {
+      const own = { detached: killing.killGroup, windowsHide: true };
+      return spawnChild(command, args, { cwd, env, argv0, uid, gid, stdio: ['pipe', 'pipe', stderr], ...own }) as Child;
+    } catch (error) {
+      throw explainStartError(error, command, cwd);
+    }
+  }
+
   return new Observable((subscriber) => {
-    const child = spawnChild(command, args, { cwd, env, argv0, uid, gid, windowsHide: true });
+    const child = start();
     // The listener stays: a signal that cannot be sent is an `error` event too.
-    child.on('error', (error) => child.pid === undefined && subscriber.error(error));
+    child.on('error', (error) => child.pid === undefined && subscriber.error(explainStartError(error, command, cwd)));
     if (child.pid === undefined) return;
-    const lifetime = new Lifetime(child, killTimeout, settings.scheduler);
+    const lifetime = new Lifetime(child, killing, settings.scheduler);
     const connection = childConnection(child, lifetime, stderrTail, settings);
     let emitted = false;
     child.once('spawn', () => {
@@ -72,6 +95,17 @@ export function spawn(
       if (!emitted) connection.destroy();
     };
   });
+}
+
+function killSettingsOf({ killSignal = 'SIGTERM', killTimeout = 2000, killGroup = false }: SpawnOptions): KillSettings {
+  if (!Object.entries(constants.signals).flat().includes(killSignal)) {
+    const rightType = typeof killSignal === 'string' || typeof killSignal === 'number';
+    throw badArgument('killSignal', "the name or number of a signal, such as 'SIGINT'", killSignal, rightType);
+  }
+  checkDuration('killTimeout', killTimeout);
+  if (typeof killGroup !== 'boolean') throw badArgument('killGroup', 'true or false', killGroup);
+  if (killGroup && !hasProcessGroups()) throw new TypeError('killGroup needs process groups, which Windows lacks');
+  return { killSignal, killTimeout, killGroup };
 }
 
 /** A connection that writes to a child's stdin and reads its stdout. */
@@ -85,17 +119,13 @@ export interface ChildConnection extends Connection<ChildProcess> {
   readonly exit: Single<ExitStatus>;
 }
 
-function childConnection(
-  child: ChildProcessWithoutNullStreams,
-  lifetime: Lifetime,
-  stderrTail: number,
-  settings: Settings,
-): ChildConnection {
-  const transport = new ChildTransport(child, lifetime, () => connection.endpoint.closing);
+function childConnection(child: Child, lifetime: Lifetime, stderrTail: number, settings: Settings): ChildConnection {
+  const transport = new ChildTransport(child, lifetime, settings.scheduler, () => connection.endpoint.closing);
   const connection: Connection<ChildProcess> = new Connection(transport, settings);
-  const stderr = new Stderr(child.stderr, stderrTail);
-  const release = (): void => void lifetime.whenExited(() => stderr.release());
+  const stderr = child.stderr && new Stderr(child.stderr, stderrTail);
+  const release = (): void => lifetime.whenGone(() => stderr?.release());
   connection.endpoint.whenOver(release, release);
   const exit = new TaskSingle<ExitStatus>((resolve) => lifetime.whenExited(resolve));
-  return Object.assign(connection, { stderr: stderr.output, exit });
+  const output = stderr?.output ?? pausableSource<Uint8Array>((outlet) => outlet.complete());
+  return Object.assign(connection, { stderr: output, exit });
 }

@@ -1,4 +1,5 @@
 import type { Readable } from 'node:stream';
+import { setImmediate } from 'node:timers';
 import type { Observable } from 'rxjs';
 import { concatBytes } from '../../../core/bytes.js';
 import { type Outlet, pausableSource } from '../../../flow/pausable-source.js';

@@ -1,4 +1,7 @@
-import { realpathSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
+import { realpathSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { merge, Subject, takeWhile } from 'rxjs';
 import { fromIterable, line, lines, paced, pauseWhile, session, writeTo } from 'rxwire';
 import { spawn } from 'rxwire/node';
@@ -6,7 +9,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { observe } from '../../../support/observe.js';
 import { until } from '../../../support/sockets.js';
 import { virtualClock } from '../../../support/virtual-clock.js';
-import { collect, failure, opened, scratchFolder, textOf } from '../helpers.js';
+import { collect, failure, opened, program, scratchFolder, textOf } from '../helpers.js';
 
 const node = (script, options, ...args) => spawn(process.execPath, ['-e', script, ...args], options);
 const CAT = 'process.stdin.pipe(process.stdout)';
@@ -45,6 +48,29 @@ test('passes arguments untouched by any shell, with cwd and env', async () => {
 
 test('errors with ENOENT for a program that does not exist', async () => {
   expect((await failure(collect(spawn(`${scratchFolder()}/missing`)))).code).toBe('ENOENT');
+});
+
+test.each([
+  ['is missing', (folder) => join(folder, 'none'), /cwd\) .*none does not exist/],
+  ['is a missing URL', (folder) => pathToFileURL(join(folder, 'none')), /cwd\) .*none does not exist/],
+  ['is a file', () => process.execPath, /cwd\) .* is not a folder/],
+])('blames a cwd that %s, with the code that Node gives', async (_, cwdIn, message) => {
+  const cwd = cwdIn(scratchFolder());
+  const error = await failure(collect(node('', { cwd })));
+  const { code, errno } = spawnSync(process.execPath, [], { cwd }).error;
+  expect(error).toMatchObject({ code, errno, message: expect.stringMatching(message) });
+});
+
+test('blames no cwd that is there, and hints at the interpreter of a script that is', async () => {
+  const cwd = scratchFolder();
+  expect((await failure(collect(spawn('./script', [], { cwd })))).message).toBe('spawn ./script ENOENT');
+  writeFileSync(join(cwd, 'script'), `#!${cwd}/none\n`, { mode: 0o755 });
+  expect((await failure(collect(spawn('./script', [], { cwd })))).message).toMatch(/interpreter or loader may be/);
+});
+
+test("with stderr: 'inherit' the child writes to ours, and its own is empty", async () => {
+  const parent = await opened(spawn(process.execPath, program('inherit-stderr')));
+  expect([await textOf(parent), await textOf(parent.stderr)]).toEqual(['out\n0 chunks\n', 'err\n']);
 });
 
 test('keeps the output of a child that exits before anyone reads, and completes', async () => {
@@ -161,5 +187,9 @@ test('bad arguments throw at once', () => {
   expect(() => spawn('ls', '-l')).toThrow(/args must be an array/);
   expect(() => spawn('ls', [], { shell: true })).toThrow(/no shell/);
   expect(() => spawn('ls', [], { killTimeout: -1 })).toThrow(RangeError);
+  expect(() => spawn('ls', [], { killSignal: 'TERM' })).toThrow(/killSignal must be the name or number/);
+  expect(() => spawn('ls', [], { killSignal: 0 })).toThrow(RangeError);
+  expect(() => spawn('ls', [], { killGroup: 'yes' })).toThrow(TypeError);
+  expect(() => spawn('ls', [], { stderr: 'stdout' })).toThrow(RangeError);
   expect(() => spawn('ls', [], { stderrTail: Infinity })).toThrow(RangeError);
 });
