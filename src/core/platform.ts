@@ -10,6 +10,13 @@ const SHORT_SEARCH = 32;
 let encoder: TextEncoder | undefined;
 let strictDecoder: TextDecoder | undefined;
 
+/** A new `TextDecoder`, also where the global is hidden, as by Jest with jsdom. */
+export function textDecoder(encoding: string, options?: TextDecoderOptions): TextDecoder {
+  const host = globalThis as { process?: { getBuiltinModule?(name: string): Pick<typeof globalThis, 'TextDecoder'> } };
+  const util = typeof TextDecoder === 'undefined' ? host.process?.getBuiltinModule?.('util') : undefined;
+  return new (util?.TextDecoder ?? TextDecoder)(encoding, options);
+}
+
 /** One character a byte. `TextDecoder` cannot do it: its "latin1" is Windows-1252. */
 export function decodeLatin1(bytes: Uint8Array, from: number, to: number): string {
   if (speedups) return speedups.decodeLatin1(bytes, from, to);
@@ -23,7 +30,7 @@ export function decodeLatin1(bytes: Uint8Array, from: number, to: number): strin
 /** Gives `undefined` for invalid UTF-8. A byte-order mark is kept, as U+FEFF. */
 export function decodeUtf8(bytes: Uint8Array, from: number, to: number): string | undefined {
   if (speedups) return speedups.decodeUtf8(bytes, from, to);
-  strictDecoder ??= new TextDecoder('utf-8', { ignoreBOM: true, fatal: true });
+  strictDecoder ??= textDecoder('utf-8', { ignoreBOM: true, fatal: true });
   try {
     return strictDecoder.decode(bytes.subarray(from, to));
   } catch {
@@ -33,7 +40,7 @@ export function decodeUtf8(bytes: Uint8Array, from: number, to: number): string 
 
 /** Puts U+FFFD in the place of each invalid sequence. */
 export function decodeUtf8Leniently(bytes: Uint8Array): string {
-  return new TextDecoder('utf-8', { ignoreBOM: true }).decode(bytes);
+  return textDecoder('utf-8', { ignoreBOM: true }).decode(bytes);
 }
 
 /** Always a plain `Uint8Array`, so that results compare equal on every platform. */

@@ -1,6 +1,6 @@
 import { checkObject, describe } from '../../core/arguments.js';
 import { type Decoder, type Input, NEED_MORE, type ReadCodec, SKIP } from '../../core/codec.js';
-import { encodeUtf8 } from '../../core/platform.js';
+import { encodeUtf8, textDecoder } from '../../core/platform.js';
 import { WireError } from '../../core/wire-error.js';
 import { charsetOf, type TextOptions } from '../shared/charset.js';
 import { takeBytes } from '../shared/framing.js';
@@ -43,8 +43,9 @@ export function transcoder(options: TranscodeOptions): ReadCodec<Uint8Array> {
 
 function canonicalName(encoding: string): string {
   try {
-    return new TextDecoder(encoding).encoding;
+    return textDecoder(encoding).encoding;
   } catch (cause) {
+    if ((cause as Error).name !== 'RangeError') throw cause;
     throw new RangeError(`encoding must be a label that TextDecoder knows, not ${describe(encoding)}`, { cause });
   }
 }
@@ -60,7 +61,7 @@ function converterFrom(encoding: string, strict: boolean): Decoder<Uint8Array> {
 }
 
 function fromUtf16(encoding: string, strict: boolean): Decoder<Uint8Array> {
-  const decoder = new TextDecoder(encoding, { ignoreBOM: true });
+  const decoder = textDecoder(encoding, { ignoreBOM: true });
   const high = encoding === 'utf-16le' ? 1 : 0;
   const unitAt = (input: Input, at: number): number => input.at(at + high) * 256 + input.at(at + 1 - high);
   return (input) => {
@@ -87,7 +88,7 @@ function fromUtf16(encoding: string, strict: boolean): Decoder<Uint8Array> {
  * several bytes a character is fed only up to a space or a control byte, which is never part of a longer character.
  */
 function fromLegacy(encoding: string, strict: boolean): Decoder<Uint8Array> {
-  const decoder = new TextDecoder(encoding);
+  const decoder = textDecoder(encoding);
   const multiByte = /gb|big5|euc|jis|2022/.test(encoding);
   let searched = 0;
   let failed = false;
