@@ -218,7 +218,10 @@ export class Deferred<T = unknown> extends ReadonlyDeferred<T> {
     const isUnstarted = (input: unknown): input is Deferred<unknown> =>
       input instanceof Deferred && (input.#task ?? input.#unstarted) !== undefined;
     const unstarted = inputs.filter(isUnstarted);
-    if (unstarted.length > 0) this.#unstarted = unstarted;
+    if (unstarted.length === 0) return this;
+    this.#unstarted = unstarted;
+    // A chain that was started at its head never gets a `start` here, and its tail would keep every link.
+    runJobs(() => this.#cell.addHook(() => (this.#unstarted = undefined)));
     return this;
   }
 
