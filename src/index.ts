@@ -49,6 +49,9 @@ export type { DeferredStatus } from './deferred/outcome.js';
 export { ReadonlyDeferred } from './deferred/readonly-deferred.js';
 export { Single } from './deferred/single.js';
 export type { QueueOptions } from './flow/queue-options.js';
+export { across } from './operators/flow/across.js';
+export { type BatchOptions, batch } from './operators/flow/batch.js';
+export { type DecoupleOptions, decouple } from './operators/flow/decouple.js';
 export { iterate, toReadableStream } from './operators/flow/iterate.js';
 export { type PacedOptions, paced } from './operators/flow/paced.js';
 export { pauseWhile } from './operators/flow/pause-while.js';
@@ -73,6 +76,7 @@ export {
 } from './operators/framing/plurals.js';
 export { toUtf8 } from './operators/framing/to-utf8.js';
 export { type ReconnectOptions, type ReconnectStatus, reconnect } from './operators/sessions/reconnect.js';
+export type { SessionOptions } from './operators/sessions/run-sessions.js';
 export { type ServeOptions, serve } from './operators/sessions/serve.js';
 export { session } from './operators/sessions/session.js';
 export { type HeartbeatOptions, heartbeat } from './operators/time/heartbeat.js';

@@ -42,7 +42,7 @@ describe('session', () => {
       expectObservable(peer('--!').pipe(readLines)).toBe('--#', {}, 'ECONNREFUSED');
       expectObservable(peer('-a#', text).pipe(readLines)).toBe('-a#', undefined, 'ECONNRESET');
       const remote = peer('----|');
-      expectObservable(remote.pipe(session(() => cold('--#')))).toBe('----#');
+      expectObservable(remote.pipe(session(() => cold('--#')))).toBe('--#');
       expectWritten(remote).toBe('--|');
     });
   });

@@ -29,6 +29,7 @@ const FATAL = {
 export class Clocks {
   // Replaced, never changed, so that a callback may add or remove a clock during a loop.
   #clocks: readonly Clock[] = [];
+  #stopped = false;
   readonly #owner: ClocksOwner;
   readonly #scheduler: SchedulerLike;
 
@@ -67,7 +68,9 @@ export class Clocks {
     for (const { activity, timer } of this.#clocks) timer.suspend(!this.#owner.expects(activity));
   }
 
+  /** For good: once the connection is closing, no silence is the peer's fault. */
   stop(): void {
+    this.#stopped = true;
     this.#remove(() => true);
   }
 
@@ -76,7 +79,8 @@ export class Clocks {
   }
 
   #add(clock: Clock): void {
-    this.#clocks = this.#clocks.concat(clock);
+    if (this.#stopped) clock.timer.stop();
+    else this.#clocks = this.#clocks.concat(clock);
     this.refresh();
   }
 

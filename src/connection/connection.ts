@@ -4,7 +4,7 @@ import { type Chunk, toBytes } from '../core/bytes.js';
 import { checkCodec, type ReadCodec, type WriteCodec } from '../core/codec.js';
 import type { Single } from '../deferred/single.js';
 import { TaskSingle } from '../deferred/single.js';
-import { announceValve } from '../flow/call-stack.js';
+import { announceHotValve } from '../flow/call-stack.js';
 import type { Valve } from '../flow/valve.js';
 import { Endpoint } from './endpoint.js';
 import { type ConnectionOptions, checkTimeouts, settingsOf, type Timeouts } from './options.js';
@@ -142,14 +142,14 @@ export class Connection<Handle = unknown> extends Observable<Uint8Array> {
     return new Observable((subscriber) => {
       const complete = (): void => subscriber.complete();
       subscriber.add(endpoint.whenOver(complete, complete));
-      return endpoint.closing ? undefined : endpoint.clocks.watch(direction, ms, () => subscriber.next());
+      return endpoint.clocks.watch(direction, ms, () => subscriber.next());
     });
   }
 
   /** Changes the timeouts that are named, and starts their clocks again. `0` switches one off. */
   setTimeouts(timeouts: Timeouts): void {
     checkTimeouts(timeouts);
-    if (!this.endpoint.closing) this.endpoint.clocks.setTimeouts(timeouts);
+    this.endpoint.clocks.setTimeouts(timeouts);
   }
 
   /**
@@ -167,7 +167,7 @@ export class Connection<Handle = unknown> extends Observable<Uint8Array> {
 
   /**
    * Sends what is queued while it discards further input, then waits for the peer's end or one silent second, five at
-   * most. The standing reader completes, and waiting reads fail with `ECANCELED`.
+   * most; longer if the peer may still be reading. The standing reader completes, and waiting reads fail with `ECANCELED`.
    */
   close(): void {
     this.endpoint.closeGracefully();
@@ -209,7 +209,7 @@ function readRaw(this: Observable<Uint8Array>, subscriber: Subscriber<Uint8Array
 }
 
 function stand<T>({ reads }: Endpoint, codec: ReadCodec<T>, subscriber: Subscriber<T>): void {
-  announceValve(reads.valve);
+  announceHotValve(reads.valve, subscriber);
   reads.stand(codec, subscriber);
 }
 

@@ -7,6 +7,7 @@ import { type Activity, Clocks, type ClocksOwner } from './clocks.js';
 import { CloseTimers } from './close-timers.js';
 import { Inlet, Splice } from './layer-splice.js';
 import type { Settings } from './options.js';
+import { HoldWatch } from './reading/hold-watch.js';
 import { ReadQueue, type ReadQueueOwner } from './reading/read-queue.js';
 import type { Layer, Transport, TransportSink } from './transport.js';
 import { Waiters } from './waiters.js';
@@ -44,7 +45,10 @@ export class Endpoint implements ReadQueueOwner, WriteQueueOwner, ClocksOwner {
   readonly reads: ReadQueue;
   readonly writes: WriteQueue;
   readonly clocks: Clocks;
+  readonly holdWatch: HoldWatch | undefined;
   bytesRead = 0;
+  /** Set by a session that ends with its input. */
+  onReading: (() => void) | undefined;
   #phase: Phase = 'open';
   readonly #base: Transport;
   #transport: Transport;
@@ -55,6 +59,9 @@ export class Endpoint implements ReadQueueOwner, WriteQueueOwner, ClocksOwner {
   #closeTimers: CloseTimers | undefined;
   #failure: Failure | undefined;
   #untilOver: Waiters | undefined;
+  /** The stream position after the last round of reading, and how much we had sent by the last one that got further. */
+  #readTo = 0;
+  #answered = 0;
   #untilInputEnded: Waiters | undefined;
 
   constructor(transport: Transport, settings: Settings) {
@@ -64,12 +71,19 @@ export class Endpoint implements ReadQueueOwner, WriteQueueOwner, ClocksOwner {
     this.reads = new ReadQueue(this);
     this.writes = new WriteQueue(this, transport, settings);
     this.clocks = new Clocks(this, settings.scheduler);
+    const { holdTimeout, scheduler } = settings;
+    if (holdTimeout > 0) this.holdWatch = new HoldWatch(this.reads, holdTimeout, scheduler, this.destroy.bind(this));
     transport.start(this.#inlet);
-    if (!this.over) this.clocks.setTimeouts(settings);
+    this.clocks.setTimeouts(settings);
   }
 
   get over(): boolean {
     return this.#phase === 'over';
+  }
+
+  /** No more input will come, and all that came has been read. */
+  get spent(): boolean {
+    return (this.over || this.#readEnded) && this.reads.buffer.size === 0;
   }
 
   /** `close()` has been called, or all is over. */
@@ -80,7 +94,7 @@ export class Endpoint implements ReadQueueOwner, WriteQueueOwner, ClocksOwner {
   received(bytes: Uint8Array): void {
     if (this.over || this.#readEnded || bytes.length === 0) return;
     if (this.closing) {
-      if (this.#phase === 'lingering') this.#closeTimers?.touch();
+      this.#closeTimers?.afterInput();
       return;
     }
     const unstoppable = this.#paused;
@@ -102,8 +116,8 @@ export class Endpoint implements ReadQueueOwner, WriteQueueOwner, ClocksOwner {
   }
 
   fail(error: unknown): void {
-    // All was sent and no more is wanted, so a reset now is only the peer's way to leave.
-    this.#finish(this.#phase === 'lingering' ? undefined : { error });
+    // All was sent and no more is wanted, so a reset now is only the peer's way to leave, unless it cuts an upload off.
+    this.#finish(this.#phase === 'lingering' && !this.#closeTimers?.uploading ? undefined : { error });
   }
 
   transportClosed(): void {
@@ -115,8 +129,14 @@ export class Endpoint implements ReadQueueOwner, WriteQueueOwner, ClocksOwner {
   }
 
   afterReading(): void {
-    if (this.closing) return;
     const { hungry, buffer, valve } = this.reads;
+    const progressed = buffer.offset !== this.#readTo;
+    this.#readTo = buffer.offset;
+    this.holdWatch?.afterReading(progressed);
+    this.onReading?.();
+    if (this.closing) return;
+    // While output is queued, input answers what went long before, as the acknowledgements of an upload do.
+    if (progressed && this.writes.empty) this.#answered = this.writes.written;
     if (hungry && this.#checkReadBuffer()) return;
     const { highWaterMark, maxReadBuffer } = this.settings;
     const wasPaused = this.#paused;
@@ -130,7 +150,7 @@ export class Endpoint implements ReadQueueOwner, WriteQueueOwner, ClocksOwner {
   afterWriting(progressed: boolean): void {
     if (progressed) {
       this.clocks.touch('write');
-      if (this.#phase === 'flushing') this.#closeTimers?.touch();
+      this.#closeTimers?.afterWriting();
     }
     this.clocks.refresh();
   }
@@ -218,7 +238,7 @@ export class Endpoint implements ReadQueueOwner, WriteQueueOwner, ClocksOwner {
 
   #startClosing(reason: string, cancelled: WireError): void {
     this.#phase = 'flushing';
-    this.#closeTimers = new CloseTimers(this.settings, (failure) => this.#finish(failure));
+    this.#closeTimers = new CloseTimers(this.settings, this.reads.buffer.size > 0, (failure) => this.#finish(failure));
     this.clocks.stop();
     if (this.#writeEnded) this.#linger();
     if (!this.#readEnded) this.reads.fail(cancelled);
@@ -228,7 +248,7 @@ export class Endpoint implements ReadQueueOwner, WriteQueueOwner, ClocksOwner {
 
   #linger(): void {
     this.#phase = 'lingering';
-    this.#closeTimers?.awaitPeer();
+    this.#closeTimers?.awaitPeer(this.writes.written - this.#answered);
   }
 
   /** Returns whether the buffer was over its bound. */

@@ -25,8 +25,13 @@ export interface ConnectionOptions extends Timeouts {
   maxQueuedReads?: number;
   /** The largest chunk that the connection itself, or its `stream`, emits. Default 64 KiB. */
   readSize?: number;
-  /** How long `close` waits for unsent data that makes no progress. Default 30,000 ms. */
+  /** How long `close` waits for unsent data that makes no progress, or for a peer to read an upload. Default 30,000 ms. */
   linger?: number;
+  /**
+   * Fails the connection and its session with `ETIMEDOUT` when one hold has kept input unread for this many
+   * milliseconds, as a stuck handler or a deadlock does. `pauseWhile` does not count. Default: no limit.
+   */
+  holdTimeout?: number;
   /** Runs all timers. Default `asyncScheduler`. */
   scheduler?: SchedulerLike;
 }
@@ -35,6 +40,8 @@ export type Settings = Readonly<Required<ConnectionOptions>>;
 
 /** What `settingsOf` has made, so that all connections of a source share one object. */
 const checked = /* @__PURE__ */ new WeakSet<ConnectionOptions>();
+
+export const DEFAULT_LINGER = 30_000;
 
 export const TIMEOUT_NAMES = ['timeout', 'readTimeout', 'writeTimeout'] as const;
 
@@ -54,7 +61,8 @@ export function settingsOf(options: ConnectionOptions): Settings {
     maxWriteBuffer: checkLimit('maxWriteBuffer', options.maxWriteBuffer ?? 67_108_864, 1),
     maxQueuedReads: checkLimit('maxQueuedReads', options.maxQueuedReads ?? 1_048_576, 1),
     readSize: checkLimit('readSize', options.readSize ?? 65_536, 1),
-    linger: checkDuration('linger', options.linger ?? 30_000),
+    linger: checkDuration('linger', options.linger ?? DEFAULT_LINGER),
+    holdTimeout: checkDuration('holdTimeout', options.holdTimeout ?? 0),
     timeout: options.timeout ?? 0,
     readTimeout: options.readTimeout ?? 0,
     writeTimeout: options.writeTimeout ?? 0,

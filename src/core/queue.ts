@@ -31,8 +31,8 @@ export class Queue<T> {
   }
 
   /** Takes back the latest `push`. */
-  pop(): void {
-    if (this.length > 0) this.#items.pop();
+  pop(): T | undefined {
+    return this.length > 0 ? this.#items.pop() : undefined;
   }
 
   clear(): void {

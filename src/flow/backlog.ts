@@ -5,7 +5,7 @@ interface BacklogOutput<T> {
   isOpen(): boolean;
   next(value: T): void;
   /** Runs after each attempt to empty the backlog. */
-  afterFlush(): void;
+  afterFlush?(): void;
 }
 
 /** Values that wait for an output to open, and the ending that waits behind them. */
@@ -24,10 +24,30 @@ export class Backlog<T> {
   }
 
   push(value: T): void {
-    this.#queue.push(value);
+    if (this.#flushing || this.#queue.length > 0 || !this.#output.isOpen()) {
+      this.#queue.push(value);
+    } else {
+      this.#flushing = true;
+      try {
+        this.#output.next(value);
+      } finally {
+        this.#flushing = false;
+      }
+    }
     this.flush();
   }
 
+  /** Removes the value that has waited longest. */
+  shift(): T {
+    return this.#queue.shift();
+  }
+
+  /** Removes the latest value that waits. */
+  pop(): T {
+    return this.#queue.pop() as T;
+  }
+
+  /** `ending` runs whenever a flush leaves nothing waiting. */
   end(ending: () => void): void {
     this.#ending ??= ending;
     this.flush();
@@ -42,6 +62,6 @@ export class Backlog<T> {
       this.#flushing = false;
     }
     if (this.#queue.length === 0) this.#ending?.();
-    this.#output.afterFlush();
+    this.#output.afterFlush?.();
   }
 }

@@ -1,17 +1,35 @@
-import type { Valve } from './valve.js';
+// What operators tell each other through the call stack, past any stock operator in between.
 
-/** What operators tell each other through the call stack, past any stock operator in between. */
+import type { Valve } from './valve.js';
+import type { Workload } from './workload.js';
+
+/** Anything that a teardown can be added to. */
+export interface Lifetime {
+  add(teardown: { unsubscribe(): void } | (() => void)): void;
+}
+
+/** What is set around a `subscribe`, for the operators further up to find. */
+export interface Subscribing {
+  /** Hears of each pausable source, so that a clock knows it before its first value. */
+  readonly onValve?: (valve: Valve, lifetime: Lifetime) => void;
+  /** Hears when a session's project starts and ends. A connection can be open and silent, so values cannot tell. */
+  readonly onOpen?: (open: boolean) => void;
+  /** Takes the valve of each hot source, and holds it until the session's project is wholly subscribed. */
+  readonly gate?: { add(valve: Valve): void };
+  /** Where the operators of a session report pending work. */
+  readonly workload?: Workload;
+}
+
 interface Ambient {
   current?: Valve;
-  discovered?: Valve[];
-  onOpen?: (open: boolean) => void;
+  subscribing?: Subscribing;
 }
 
 /** On the global object, so that a source from the ESM copy feels a hold from the CJS copy. */
 function share(): Ambient {
   const key = Symbol.for('rxwire.ambient');
   const host = globalThis as { [key: symbol]: Ambient | undefined };
-  host[key] ??= {};
+  host[key] ??= { current: undefined, subscribing: undefined };
   return host[key];
 }
 
@@ -39,38 +57,28 @@ export function withValve<T>(valve: Valve | undefined, work: () => T): T {
   }
 }
 
-/** A pausable source calls this as it is subscribed to, so that a clock downstream knows it before its first value. */
-export function announceValve(valve: Valve): void {
-  ambient.discovered?.push(valve);
+export function subscribing(): Subscribing | undefined {
+  return ambient.subscribing;
 }
 
-/** Runs `subscribe` and returns the valves announced meanwhile, hiding them from any outer search. */
-export function discoverValves(subscribe: () => void): Valve[] {
-  const outer = ambient.discovered;
-  const found: Valve[] = [];
-  ambient.discovered = found;
+/** Runs `subscribe` with these members replaced. */
+export function whileSubscribing(changes: Subscribing, subscribe: () => void): void {
+  const outer = ambient.subscribing;
+  ambient.subscribing = { ...outer, ...changes };
   try {
     subscribe();
   } finally {
-    ambient.discovered = outer;
-  }
-  return found;
-}
-
-/**
- * Runs `subscribe`; each session that is subscribed to meanwhile tells `onOpen` when its project starts and ends. A
- * connection can be open and silent, so `reconnect` could not tell from values alone.
- */
-export function listenForOpen(onOpen: (open: boolean) => void, subscribe: () => void): void {
-  const outer = ambient.onOpen;
-  ambient.onOpen = onOpen;
-  try {
-    subscribe();
-  } finally {
-    ambient.onOpen = outer;
+    ambient.subscribing = outer;
   }
 }
 
-export function openListener(): ((open: boolean) => void) | undefined {
-  return ambient.onOpen;
+/** A pausable source calls this as it is subscribed to. */
+export function announceValve(valve: Valve, lifetime: Lifetime): void {
+  ambient.subscribing?.onValve?.(valve, lifetime);
+}
+
+/** For a source that may have values in hand, which a subscriber that comes a moment later would miss. */
+export function announceHotValve(valve: Valve, lifetime: Lifetime): void {
+  announceValve(valve, lifetime);
+  ambient.subscribing?.gate?.add(valve);
 }

@@ -1,58 +1,159 @@
-import { currentValve } from './call-stack.js';
-import type { Valve } from './valve.js';
+// Invariant: every hold belongs to one subscription to a source. It is released, longest held first, when the consumer
+// has room, and at the latest when that subscription ends.
+//
+// One kind of hold lasts longer. In `outer.pipe(concatMap((x) => of(x).pipe(lines())), paced(slow))`, `lines` is
+// subscribed to inside an emission of `outer`, and its source is over at once. It then keeps `outer`, the enclosing
+// valve, held: while it is full itself and, after its own end, while `paced` still holds its output.
 
-const NONE: Valve[] = [];
+import type { Observable, Observer } from 'rxjs';
+import { OrderedSet } from '../core/ordered-set.js';
+import { currentValve, type Lifetime, subscribing } from './call-stack.js';
+import { subscribeFor } from './subscribe-for.js';
+import type { Turns } from './turns.js';
+import type { Holder, Valve } from './valve.js';
+import type { Workload } from './workload.js';
 
-/** The holds that one consumer has taken, at most one on each valve. */
-export class Holds {
-  #valves: Set<Valve> | undefined;
+export interface Consumer extends Holder {
+  /** Whether it can take another value. */
+  hasRoom(): boolean;
+  /** The valves of its `source` option. */
+  readonly named?: Iterable<Valve>;
+  /** Where it waits, if it shares its room with other subscriptions. */
+  readonly turns?: Turns;
+}
+
+/** The holds that one subscription has taken, at most one on each valve. */
+export class Holds implements Holder {
+  readonly name: string;
+  readonly pauses: boolean;
+  readonly output: Valve | undefined;
+  readonly #consumer: Consumer;
+  readonly #valves = new OrderedSet<Valve>();
+  #phase: 'subscribed' | 'source over' | 'over' = 'subscribed';
+  #enclosing: Valve | undefined;
   #releasing = false;
-  readonly #named: Iterable<Valve>;
-  readonly #own: Valve | undefined;
+  readonly #workload = subscribing()?.workload;
+  #busy = false;
+  #countedIn: Workload | undefined;
 
-  /** `own` is the consumer's own valve, which is current when its output is fed back in, and must never be held. */
-  constructor(named: Iterable<Valve> = NONE, own?: Valve) {
-    this.#named = named;
-    this.#own = own;
+  constructor(consumer: Consumer) {
+    this.name = consumer.name;
+    this.pauses = consumer.pauses ?? false;
+    this.output = consumer.output;
+    this.#consumer = consumer;
   }
 
-  /** Holds the source of the value that is being emitted, and the named source. */
-  take(): void {
-    this.add(currentValve());
-    for (const valve of this.#named) this.add(valve);
+  get holding(): boolean {
+    return this.#valves.first !== undefined;
+  }
+
+  /** Subscribes an operator to its source, for as long as `owner`, the operator's own subscription, lives. */
+  subscribe<T>(owner: Lifetime, source: Observable<T>, observer: Observer<T>): void {
+    if (this.output) this.#enclosing = this.output.enclosing = currentValve();
+    this.follow(owner, source, observer);
+    if (this.#phase !== 'subscribed' && !this.#hasRoom()) this.add(this.#enclosing);
+    owner.add(this);
+  }
+
+  /** Holds the source of each value that leaves the consumer full. Once `source` is over, `owner` keeps nothing. */
+  follow<T>(owner: Lifetime, source: Observable<T>, { next, error, complete }: Observer<T>): void {
+    const { output } = this;
+    const onValue = (value: T): void => {
+      const workload = this.#workload ?? currentValve()?.workload;
+      if (output && workload) output.workload = workload;
+      next(value);
+      if (!this.#hasRoom()) this.#holdSource();
+    };
+    subscribeFor(owner, source, { next: onValue, error, complete }, () => this.#leaveSource());
   }
 
   add(valve: Valve | undefined): void {
-    if (valve === undefined || valve === this.#own || this.#valves?.has(valve)) return;
-    this.#valves ??= new Set();
-    this.#valves.add(valve);
-    valve.hold();
+    // Its own output is current when that is fed back in.
+    if (valve === undefined || valve === this.output) return;
+    if (this.#phase !== 'subscribed' && !this.#leadsOut(valve)) return;
+    if (!this.#valves.add(valve)) return;
+    this.#consumer.turns?.join(this);
+    this.#count();
+    valve.hold(this);
   }
 
   /**
-   * Releases the valves, longest held first, for as long as `hasRoom`. A released source emits at once and may fill
-   * the consumer again; it then goes to the back, so that sources take turns.
+   * Call this when the consumer may have room again. A released source emits at once and may fill the consumer; it
+   * then goes to the back, so that sources take turns. `evenIfFull` gives the first of them its turn in any case.
    */
-  release(hasRoom: () => boolean): void {
-    if (this.#releasing || !this.#valves?.size) return;
+  release(evenIfFull = false): void {
+    if (this.#releasing) return;
     this.#releasing = true;
     try {
-      this.#releaseWhile(hasRoom);
+      for (let due = evenIfFull; this.holding && (due || this.#hasRoom()); due = false) {
+        this.#letGo(this.#valves.first as Valve);
+      }
     } finally {
       this.#releasing = false;
     }
   }
 
-  /** For teardown. Unsubscribe from the source first, or it emits to nobody. */
-  releaseAll(): void {
-    this.#releaseWhile(() => true);
+  /** Tells the session, if it asks, whether the consumer has work pending. While it holds a source, it has. */
+  setBusy(busy: boolean): void {
+    this.#busy = busy;
+    this.#count();
   }
 
-  #releaseWhile(hasRoom: () => boolean): void {
-    for (const valve of this.#valves ?? NONE) {
-      if (!hasRoom()) return;
-      this.#valves?.delete(valve);
-      valve.release();
-    }
+  /** The consumer is gone. Unsubscribe from the source first, or that emits to nobody. */
+  unsubscribe(): void {
+    this.#leaveSource();
+    this.#phase = 'over';
+    this.setBusy(false);
+    const { output } = this;
+    if (!output || !this.#enclosing) return;
+    if (output.held) output.watch(() => output.held || this.#leaveEnclosing(output));
+    else this.#leaveEnclosing(output);
+  }
+
+  #hasRoom(): boolean {
+    if (this.#phase === 'subscribed') return this.#consumer.hasRoom();
+    const onlyPassesOn = this.#phase === 'over' || this.#enclosing?.interrupts;
+    return onlyPassesOn ? !this.output?.held : this.#consumer.hasRoom();
+  }
+
+  #holdSource(): void {
+    this.add(currentValve());
+    const { named } = this.#consumer;
+    if (named) for (const valve of named) this.add(valve);
+  }
+
+  /** Whether it is the enclosing valve, or the output of an earlier operator of the same inner stream. */
+  #leadsOut(valve: Valve): boolean {
+    const enclosing = this.#enclosing;
+    return enclosing !== undefined && (valve === enclosing || valve.enclosing === enclosing);
+  }
+
+  #leaveSource(): void {
+    if (this.#phase !== 'subscribed') return;
+    this.#phase = 'source over';
+    if (!this.holding) return;
+    for (const valve of this.#valves.toArray()) if (!this.#leadsOut(valve)) this.#letGo(valve);
+    this.release();
+  }
+
+  #leaveEnclosing(output: Valve): void {
+    this.#enclosing = output.enclosing = undefined;
+    for (const valve of this.#valves.toArray()) this.#letGo(valve);
+  }
+
+  #letGo(valve: Valve): void {
+    if (!this.#valves.delete(valve)) return;
+    if (!this.holding) this.#consumer.turns?.leave(this);
+    valve.release(this);
+    this.#count();
+  }
+
+  #count(): void {
+    const before = this.#countedIn;
+    const pending = (this.#busy || this.holding) && this.#phase !== 'over' && !this.pauses;
+    if (pending === (before !== undefined)) return;
+    this.#countedIn = pending ? (this.#workload ?? this.output?.workload ?? currentValve()?.workload) : undefined;
+    this.#countedIn?.begin();
+    before?.end();
   }
 }

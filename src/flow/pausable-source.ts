@@ -81,7 +81,7 @@ export function pausableSource<T>(produce: (outlet: Outlet<T>) => TeardownLogic)
     const outlet = new ValvedOutlet(subscriber);
     valves.add(outlet.valve);
     subscriber.add(() => valves.delete(outlet.valve));
-    announceValve(outlet.valve);
+    announceValve(outlet.valve, subscriber);
     return produce(outlet);
   });
   return Object.assign(source, { valves } satisfies Pausable);

@@ -1,7 +1,8 @@
 import type { Observable } from 'rxjs';
 import { checkLimit, checkObject } from '../core/arguments.js';
 import { WireError } from '../core/wire-error.js';
-import { checkSource } from './pausable-source.js';
+import { checkSource, valvesOf } from './pausable-source.js';
+import type { Valve } from './valve.js';
 
 /** The options of consumers that queue values and hold their source. */
 export interface QueueOptions {
@@ -15,20 +16,28 @@ export interface QueueOptions {
 
 export const DEFAULT_MAX_QUEUE = 100_000;
 
-export function queueSettings(options: QueueOptions): QueueOptions & { highWaterMark: number; maxQueue: number } {
+export interface QueueSettings {
+  readonly highWaterMark: number;
+  readonly maxQueue: number;
+  /** The valves of `source`. */
+  readonly named: Iterable<Valve> | undefined;
+}
+
+export function queueSettings(options: QueueOptions): QueueSettings {
   const highWaterMark = checkLimit('highWaterMark', checkObject(options).highWaterMark ?? 0);
   const maxQueue = checkLimit(
     'maxQueue',
     options.maxQueue ?? Math.max(DEFAULT_MAX_QUEUE, 2 * highWaterMark),
     highWaterMark,
   );
-  return { highWaterMark, maxQueue, source: checkSource(options.source) };
+  return { highWaterMark, maxQueue, named: valvesOf(checkSource(options.source)) };
 }
 
 export function queueOverflow(consumer: string, maxQueue: number): WireError {
   return new WireError(
     'ENOSPC',
     `${consumer} has more than ${maxQueue} values waiting (maxQueue), as its source could not be held in time; ` +
-      'after an asynchronous operator, pass the connection or byte source as { source }, and let maxQueue cover a burst',
+      'write batch() for bufferTime(), wrap an operator that delays in across() or name the connection as { source }, ' +
+      'and let maxQueue cover a burst',
   );
 }

@@ -1,4 +1,5 @@
-import { Observable, type Observer, type Unsubscribable } from 'rxjs';
+import { Observable, type Observer } from 'rxjs';
+import type { Lifetime } from './call-stack.js';
 
 /**
  * Subscribes `observer` to `source` for as long as `owner` lives. Unlike `owner.add(source.subscribe(…))`, it links the
@@ -7,7 +8,7 @@ import { Observable, type Observer, type Unsubscribable } from 'rxjs';
  * `afterwards` runs once the source has been let go of, however that came about: the moment to release holds on it.
  */
 export function subscribeFor<T>(
-  owner: { add(inner: Unsubscribable): void },
+  owner: Lifetime,
   source: Observable<T>,
   observer: Partial<Observer<T>>,
   afterwards?: () => void,

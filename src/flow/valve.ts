@@ -1,9 +1,28 @@
+import { OrderedSet } from '../core/ordered-set.js';
+import type { Workload } from './workload.js';
+
+/** Who holds a valve. */
+export interface Holder {
+  /** The operator's name, for messages. */
+  readonly name: string;
+  /** The hold is an explicit pause, which nothing overrides. */
+  readonly pauses?: boolean;
+  /** The valve of the operator's own output, if it has one. */
+  readonly output?: Valve;
+}
+
 /**
  * The demand signal that RxJS lacks. A pausable source owns a valve and makes it current while it emits; a consumer
  * that is getting full holds whichever valve is current, and so reaches the very source of the value.
  */
 export class Valve {
-  #holds = 0;
+  /** The session whose input this valve's values come from, if that session wants to know when it is quiet. */
+  workload: Workload | undefined = undefined;
+  /** For the output of an operator that was subscribed to inside an emission: the valve of that emission. */
+  enclosing: Valve | undefined = undefined;
+  /** Set by `decouple`, whose next value may be the one that cancels the work that its last one started. */
+  interrupts = false;
+  readonly #holders = new OrderedSet<Holder>();
   #pauses = 0;
   #watchers: Set<() => void> | undefined;
   readonly #onChange: (() => void) | undefined;
@@ -15,30 +34,34 @@ export class Valve {
 
   /** The owner must not emit. */
   get held(): boolean {
-    return this.#holds > 0;
+    return this.#holders.first !== undefined;
   }
 
-  /** Held by an explicit pause, which nothing overrides. */
+  /** Held by an explicit pause. */
   get paused(): boolean {
     return this.#pauses > 0;
   }
 
-  hold(): void {
-    if (this.#holds++ === 0) this.#changed();
+  /** Only for a holder that does not hold it already. */
+  hold(holder: Holder): void {
+    const wasOpen = !this.held;
+    this.#holders.add(holder);
+    if (holder.pauses ? this.#pauses++ === 0 : wasOpen) this.#changed();
   }
 
-  release(): void {
-    if (--this.#holds === 0) this.#changed();
+  release(holder: Holder): void {
+    this.#holders.delete(holder);
+    if (holder.pauses ? --this.#pauses === 0 : !this.held) this.#changed();
   }
 
-  pause(): void {
-    this.#holds++;
-    if (this.#pauses++ === 0) this.#changed();
-  }
-
-  resume(): void {
-    this.#holds--;
-    if (--this.#pauses === 0) this.#changed();
+  /** The consumers at the far end of its holds, past the operators that only pass a hold on. Pauses are left out. */
+  blame(seen = new Set<Valve>()): Holder[] {
+    seen.add(this);
+    return this.#holders.toArray().flatMap((holder) => {
+      const { output, pauses } = holder;
+      if (pauses) return [];
+      return output?.held && !seen.has(output) ? output.blame(seen) : holder;
+    });
   }
 
   /** Calls `watcher` whenever `held` may have changed, until the returned function is called. */

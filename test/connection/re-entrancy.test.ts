@@ -85,11 +85,12 @@ describe('what is left of a reply', () => {
   it('goes to no other request when it is malformed and the transport has gone', () => {
     const { c, peer } = fakeConnection();
     const [valve] = c.valves;
-    valve.pause();
+    const pause = { name: 'test', pauses: true };
+    valve.hold(pause);
     const requests = [c.request('1', netstring()), c.request('2', line())].map((each) => observe(each));
     peer.send('-ERR\nsecond\n');
     peer.sink.close();
-    valve.resume();
+    valve.release(pause);
     expect(requests.map(({ end }) => end)).toEqual(['EBADMSG', 'EBADMSG']);
   });
 });

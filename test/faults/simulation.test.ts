@@ -3,7 +3,7 @@ import { simulate } from './simulation/simulate.js';
 
 const ENDINGS = ['next', 'complete', 'error'];
 const READERS = ['read', 'peek', 'request', 'stream', 'standing', 'call', 'pushes', 'drained'];
-const STEPS = ['write', 'unread', 'wrap', 'cancel', 'hold', 'pause', 'end', 'close', 'destroy', 'idle next'];
+const STEPS = ['write', 'unread', 'wrap', 'cancel', 'skip', 'hold', 'pause', 'end', 'close', 'destroy', 'idle next'];
 const PEER = ['peer end', 'peer close', 'peer error', 'rpc by id', 'rpc in order'];
 
 it('keeps a connection true to the model for 600 seeds, which reach every kind of event', () => {

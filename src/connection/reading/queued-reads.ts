@@ -8,16 +8,17 @@ import type { Single } from '../../deferred/single.js';
 import { TaskSingle } from '../../deferred/single.js';
 import { pausableSource } from '../../flow/pausable-source.js';
 import type { Endpoint } from '../endpoint.js';
-import { available } from './raw-codecs.js';
+import { available, passingOver } from './raw-codecs.js';
 import { WaitingRead } from './waiting-list.js';
 
 /** Puts a read in the queue without serving it, or fails it if the queue is full. */
 function enqueue({ reads, settings }: Endpoint, read: WaitingRead, atFront: boolean): boolean {
   const { maxQueuedReads } = settings;
   if (reads.waiting.length < maxQueuedReads) {
-    reads.waiting.add(read, atFront);
+    reads.enqueue(read, atFront);
   } else {
-    read.reject(new WireError('ENOSPC', `${maxQueuedReads} reads are waiting already; raise maxQueuedReads for more`));
+    const message = `${maxQueuedReads} reads are waiting already; raise maxQueuedReads for more`;
+    reads.turnAway(() => read.reject(new WireError('ENOSPC', message)));
   }
   return read.listed;
 }
@@ -30,6 +31,7 @@ export function queueRead<T>(
 ): Single<T> {
   return new TaskSingle((resolve, reject, subscription) => {
     const read = new WaitingRead(kind, codec, resolve, reject);
+    if (first && kind === 'read') read.rest = () => codec;
     if (!enqueue(endpoint, read, first)) return;
     subscription?.add(() => endpoint.reads.cancel(read));
     endpoint.reads.drain();
@@ -45,7 +47,7 @@ export function queueRequest<T>(endpoint: Endpoint, data: Chunk, codec: ReadCode
       endpoint.writes.push(data);
     } catch (error) {
       endpoint.reads.waiting.remove(read);
-      reject(error);
+      endpoint.reads.turnAway(() => reject(error));
     }
     if (endpoint.reads.waiting.first === read) endpoint.reads.drain();
     return () => endpoint.reads.cancel(read);
@@ -57,9 +59,11 @@ export function queueStream(endpoint: Endpoint, size: number, first: boolean): O
   return pausableSource((outlet) => {
     let left = size;
     let read: WaitingRead<Uint8Array>;
+    const rest = (): ReadCodec<unknown> => passingOver(left);
     const nextRead = (): WaitingRead<Uint8Array> => {
       const codec = available(Math.min(left, settings.readSize));
       read = new WaitingRead('read', codec, deliver, (error) => outlet.error(error), outlet.valve);
+      read.rest = rest;
       return read;
     };
     const deliver = (bytes: Uint8Array): void => {

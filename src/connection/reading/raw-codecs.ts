@@ -35,3 +35,17 @@ export function peeking<T>(codec: ReadCodec<T>): ReadCodec<T> {
     },
   };
 }
+
+/** Drops `size` bytes as they come. It serves one read, and goes on where it was if its decoder is made anew. */
+export function passingOver(size: number): ReadCodec<undefined> {
+  let left = size;
+  return {
+    decoder: () => (input) => {
+      const count = Math.min(left, input.length);
+      if (count === 0) return NEED_MORE;
+      input.consume(count);
+      left -= count;
+      return left > 0 ? SKIP : undefined;
+    },
+  };
+}

@@ -9,9 +9,12 @@ import { Driver, truncationError } from '../../core/driver.js';
 import { WireError } from '../../core/wire-error.js';
 import { swapValve } from '../../flow/call-stack.js';
 import { Valve } from '../../flow/valve.js';
+import type { Settings } from '../options.js';
+import { Brake } from './brake.js';
 import { WaitingList, type WaitingRead } from './waiting-list.js';
 
 export interface ReadQueueOwner {
+  readonly settings: Settings;
   /** The queue has done what it can; whether it wants more input may have changed. */
   afterReading(): void;
   /** A reply could not be framed, so no later reply can be trusted to reach its own request. */
@@ -39,6 +42,11 @@ function unansweredError(buffer: ByteBuffer): WireError {
     : buffer.error('EPIPE', 'The input ended while a read was waiting');
 }
 
+function secondReaderError(): WireError {
+  const cure = "give its frames to several with RxJS's connect((frames) => merge(…)), or with share() inside a session";
+  return new WireError('EBUSY', `The connection already has a standing reader; ${cure}`);
+}
+
 /** Hands buffered input to the queued reads, in order, and what they do not claim to the standing reader. */
 export class ReadQueue {
   readonly buffer = new ByteBuffer();
@@ -46,6 +54,8 @@ export class ReadQueue {
   readonly waiting = new WaitingList();
   /** A reader is waiting for bytes that have not arrived. */
   hungry = false;
+  /** Why the readers were sent away, once they have been. */
+  evicted: WireError | undefined;
   readonly #owner: ReadQueueOwner;
   #standing: StandingReader | undefined;
   /** The driver of the latest queued read. The next read of the same codec goes on with it, as an operator would. */
@@ -57,6 +67,7 @@ export class ReadQueue {
   /** The buffer is to be emptied as soon as no decoder is looking at it. */
   #discarding = false;
   #replyAwaited = 0;
+  #brake: Brake | undefined;
 
   constructor(owner: ReadQueueOwner) {
     this.#owner = owner;
@@ -77,11 +88,11 @@ export class ReadQueue {
 
   /** Makes the standing reader. One that comes during an emission waits, as the present one may be about to leave. */
   stand<T>(codec: ReadCodec<T>, subscriber: Subscriber<T>): void {
+    this.#brake?.attempt();
     this.#doBetweenFrames(() => {
       if (subscriber.closed) return;
       if (this.#standing) {
-        const message = 'The connection already has a standing reader; use share() to give its frames to several';
-        subscriber.error(new WireError('EBUSY', message));
+        this.#end(() => subscriber.error(secondReaderError()));
         return;
       }
       this.#standing = new StandingReader(this, new Driver(codec, true), subscriber);
@@ -90,13 +101,27 @@ export class ReadQueue {
     this.drain();
   }
 
+  /** Puts a read in the queue without serving it. */
+  enqueue(read: WaitingRead, atFront: boolean): void {
+    this.#brake?.attempt();
+    // Who asks for the rest of a reply again gets it.
+    const { first } = this.waiting;
+    if (atFront && read.rest && first?.kind === 'skip') this.waiting.remove(first);
+    this.waiting.add(read, atFront);
+  }
+
+  /** Ends an operation that was over as soon as it started. */
+  turnAway(tell: () => void): void {
+    this.#brake?.attempt();
+    this.#end(tell);
+  }
+
   leave(standing: StandingReader): void {
     if (this.#standing !== standing) return;
     this.#standing = undefined;
     this.drain();
   }
 
-  /** A request that was sent keeps its place, so that its reply goes to nobody else. */
   cancel(read: WaitingRead): void {
     if (!read.listed) return;
     this.#withdraw(read);
@@ -132,7 +157,8 @@ export class ReadQueue {
   }
 
   /** Has the next `drain` send today's readers away: the queued with `error`, the standing one with a completion. */
-  evict(error: unknown): void {
+  evict(error: WireError): void {
+    this.evicted ??= error;
     const reads = this.waiting.toArray();
     for (const read of reads) this.waiting.remove(read);
     this.#doBetweenFrames(() => {
@@ -163,10 +189,18 @@ export class ReadQueue {
     this.#betweenFrames.push(work);
   }
 
+  #end(tell: () => void): void {
+    this.#brake ??= new Brake(this.#owner.settings.scheduler);
+    this.#brake.end(this.buffer.offset, tell);
+  }
+
+  /** A request that was sent keeps its place, and so does the rest of a reply, so that they reach no other request. */
   #withdraw(read: WaitingRead): void {
     read.resolve = ignore;
     read.reject = ignore;
-    if (read.kind !== 'request') this.waiting.remove(read);
+    if (read.kind === 'request' || read.kind === 'skip') return;
+    if (read.rest && this.waiting.hasRequestBehind(read)) read.skipInstead(read.rest());
+    else this.waiting.remove(read);
   }
 
   get #over(): boolean {
@@ -202,7 +236,7 @@ export class ReadQueue {
       if (!driver.inStep || read.kind === 'peek') this.#driver = undefined;
       this.waiting.remove(read);
       if (outOfStep) this.#owner.destroy(error);
-      read.reject(error);
+      this.#end(() => read.reject(error));
       return 'progressed';
     }
     if (this.#discarding) return 'progressed';
@@ -222,7 +256,7 @@ export class ReadQueue {
     if (this.#misplacesReplies(read)) this.buffer.takeAll();
     this.#driver = undefined;
     this.waiting.remove(read);
-    read.reject(error);
+    this.#end(() => read.reject(error));
   }
 
   /** Whether bytes that `read` fails on and leaves behind could pass for the reply to a request. */
@@ -245,8 +279,7 @@ export class ReadQueue {
       swapValve(undefined);
     }
     this.#standing = undefined;
-    if (failure) subscriber.error(failure.error);
-    else subscriber.complete();
+    this.#end(() => (failure ? subscriber.error(failure.error) : subscriber.complete()));
     return 'progressed';
   }
 

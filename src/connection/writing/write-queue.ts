@@ -6,6 +6,7 @@ import type { Failure } from '../../core/callbacks.js';
 import { encodeForTransport } from '../../core/platform.js';
 import { Queue } from '../../core/queue.js';
 import { WireError } from '../../core/wire-error.js';
+import { Turns } from '../../flow/turns.js';
 import type { Settings } from '../options.js';
 import type { Transport } from '../transport.js';
 import { Waiters } from '../waiters.js';
@@ -44,6 +45,7 @@ export class WriteQueue {
   #failure: Failure | undefined;
   #untilLow: Waiters | undefined;
   #untilEmpty: Waiters | undefined;
+  #writers: Turns | undefined;
 
   constructor(owner: WriteQueueOwner, transport: Transport, settings: Settings) {
     this.#owner = owner;
@@ -67,6 +69,20 @@ export class WriteQueue {
   /** Full because the peer is slow, and not merely because of a burst that the transport is keeping up with. */
   get congested(): boolean {
     return this.full && !this.#accepting;
+  }
+
+  /** Where the `writeTo`s that hold their sources wait. Each gets a turn at each drain. */
+  get writers(): Turns {
+    this.#writers ??= new Turns();
+    return this.#writers;
+  }
+
+  /** Whether `data` would pass `maxWriteBuffer` now, but not once the queue is empty. */
+  mustWait(data: Uint8Array | string): boolean {
+    const { maxWriteBuffer } = this.#settings;
+    if (this.refusal || this.empty || !this.#exceeds(maxWriteBuffer - 3 * data.length)) return false;
+    const { length } = typeof data === 'string' ? encodeForTransport(data) : data;
+    return length <= maxWriteBuffer && this.#exceeds(maxWriteBuffer - length);
   }
 
   /** Queues all of `data`, or throws and queues nothing. */
@@ -150,8 +166,11 @@ export class WriteQueue {
   }
 
   settleWaiters(): void {
-    if (!this.#exceeds(this.#settings.lowWaterMark)) this.#untilLow?.settle(this.#failure);
-    if (this.empty) this.#untilEmpty?.settle(this.#failure);
+    const drained = !this.#exceeds(this.#settings.lowWaterMark);
+    const { empty } = this;
+    if (drained) this.#untilLow?.settle(this.#failure);
+    if (empty) this.#untilEmpty?.settle(this.#failure);
+    if (drained && !this.#failure) this.#writers?.callEach(() => !this.full);
   }
 
   /** Whether more than `limit` bytes are buffered. It measures gathered text only where its bounds cannot tell. */

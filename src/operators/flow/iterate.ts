@@ -4,10 +4,8 @@ import { describe } from '../../core/arguments.js';
 import { Queue } from '../../core/queue.js';
 import { Backlog } from '../../flow/backlog.js';
 import { Holds } from '../../flow/holds.js';
-import { valvesOf } from '../../flow/pausable-source.js';
-import type { QueueOptions } from '../../flow/queue-options.js';
+import type { QueueOptions, QueueSettings } from '../../flow/queue-options.js';
 import { queueOverflow, queueSettings } from '../../flow/queue-options.js';
-import { subscribeFor } from '../../flow/subscribe-for.js';
 
 interface Pull<T> {
   resolve(result: IteratorResult<T, undefined>): void;
@@ -24,32 +22,35 @@ export function iterate<T>(source$: Observable<T>, options: QueueOptions = {}): 
   return { [Symbol.asyncIterator]: () => iterator(source$, settings) };
 }
 
-function iterator<T>(source$: Observable<T>, settings: ReturnType<typeof queueSettings>): AsyncIterator<T, undefined> {
-  const { highWaterMark, maxQueue } = settings;
+function iterator<T>(source$: Observable<T>, settings: QueueSettings): AsyncIterator<T, undefined> {
+  const { highWaterMark, maxQueue, named } = settings;
   const pulls = new Queue<Pull<T>>();
-  const holds = new Holds(valvesOf(settings.source));
+  const holds = new Holds({
+    name: 'iterate',
+    named,
+    hasRoom: () => pulls.length > 0 || backlog.length < highWaterMark,
+  });
   const subscription = new Subscription();
-  const hasRoom = (): boolean => pulls.length > 0 || backlog.length < highWaterMark;
   const backlog = new Backlog<T>({
     isOpen: () => pulls.length > 0,
     next: (value) => pulls.shift().resolve({ done: false, value }),
-    afterFlush: () => holds.release(hasRoom),
+    afterFlush() {
+      if (pulls.length > 0) holds.setBusy(false);
+      holds.release();
+    },
   });
   let started = false;
   let done = false;
 
-  function stop(): void {
-    subscription.unsubscribe();
-    holds.releaseAll();
-  }
-
   function finish(): void {
     done = true;
+    subscription.unsubscribe();
+    holds.unsubscribe();
     while (pulls.length > 0) pulls.shift().resolve({ done: true, value: undefined });
   }
 
   function fail(error: unknown): void {
-    stop();
+    subscription.unsubscribe();
     backlog.end(() => {
       if (pulls.length === 0) return;
       pulls.shift().reject(error);
@@ -59,17 +60,15 @@ function iterator<T>(source$: Observable<T>, settings: ReturnType<typeof queueSe
 
   function start(): void {
     started = true;
-    subscribeFor(subscription, source$, {
+    holds.follow(subscription, source$, {
       next(value) {
+        holds.setBusy(true);
         backlog.push(value);
         if (backlog.length > maxQueue) fail(queueOverflow('iterate', maxQueue));
-        else if (!hasRoom()) holds.take();
       },
       error: fail,
-      complete() {
-        stop();
-        backlog.end(finish);
-      },
+      // Only at a pull, as the body of the loop may still be at work on the last value.
+      complete: () => backlog.end(() => pulls.length > 0 && finish()),
     });
   }
 
@@ -82,7 +81,6 @@ function iterator<T>(source$: Observable<T>, settings: ReturnType<typeof queueSe
         else start();
       }),
     async return() {
-      stop();
       finish();
       return { done: true, value: undefined };
     },

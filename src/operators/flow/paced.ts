@@ -1,12 +1,12 @@
-import type { ObservableInput, ObservedValueOf, OperatorFunction } from 'rxjs';
+import type { Observable, ObservableInput, ObservedValueOf, OperatorFunction } from 'rxjs';
 import { checkFunction, checkLimit } from '../../core/arguments.js';
-import { Queue } from '../../core/queue.js';
-import { currentValve, discoverValves, swapValve } from '../../flow/call-stack.js';
+import { Backlog } from '../../flow/backlog.js';
+import { swapValve, whileSubscribing } from '../../flow/call-stack.js';
 import { fromProjected } from '../../flow/handler-result.js';
 import { Holds } from '../../flow/holds.js';
-import { pausableSource, valvesOf } from '../../flow/pausable-source.js';
-import { type QueueOptions, queueOverflow, queueSettings } from '../../flow/queue-options.js';
-import { subscribeFor } from '../../flow/subscribe-for.js';
+import { type Outlet, pausableSource } from '../../flow/pausable-source.js';
+import { type QueueOptions, type QueueSettings, queueOverflow, queueSettings } from '../../flow/queue-options.js';
+import { Turns } from '../../flow/turns.js';
 
 /** Options of {@link paced}. */
 export interface PacedOptions extends QueueOptions {
@@ -24,83 +24,84 @@ export function paced<T, Result extends ObservableInput<unknown>>(
 ): OperatorFunction<T, ObservedValueOf<Result>> {
   checkFunction('project', project);
   const concurrency = checkLimit('concurrency', options.concurrency ?? 1, 1);
-  const { highWaterMark, maxQueue, source: namedSource } = queueSettings(options);
-
+  const settings = { ...queueSettings(options), concurrency };
   return (source) =>
-    pausableSource((outlet) => {
-      const queue = new Queue<T>();
-      const upstream = new Holds(valvesOf(namedSource), outlet.valve);
-      const handlers = new Holds(undefined, outlet.valve);
-      const canStart = (): boolean => active < concurrency && !outlet.held;
-      const hasRoom = (): boolean => canStart() || queue.length < highWaterMark;
-      const isOpen = (): boolean => !outlet.held;
-      let active = 0;
-      let index = 0;
-      let pumping = false;
-      let finish: (() => void) | undefined;
+    pausableSource((outlet) => run(source, project as Project<T, ObservedValueOf<Result>>, outlet, settings));
+}
 
-      function start(value: T): void {
-        active++;
-        const outer = swapValve(undefined);
-        try {
-          subscribeFor(outlet, fromProjected(project(value, index++) as ObservableInput<ObservedValueOf<Result>>), {
-            next(result) {
-              outlet.next(result);
-              if (outlet.held && !outlet.closed) handlers.take();
-            },
-            error: (error) => outlet.error(error),
-            complete() {
-              active--;
-              pump();
-            },
-          });
-        } catch (error) {
-          outlet.error(error);
-        } finally {
-          swapValve(outer);
-        }
-      }
+type Project<T, R> = (value: T, index: number) => ObservableInput<R>;
 
-      function pump(): void {
-        if (pumping) return;
-        pumping = true;
-        while (queue.length > 0 && canStart() && !outlet.closed) start(queue.shift());
-        pumping = false;
-        if (active === 0 && queue.length === 0) finish?.();
-        handlers.release(isOpen);
-        upstream.release(hasRoom);
-      }
+function run<T, R>(
+  source: Observable<T>,
+  project: Project<T, R>,
+  outlet: Outlet<R>,
+  { concurrency, highWaterMark, maxQueue, named }: QueueSettings & { concurrency: number },
+): void {
+  const isOpen = (): boolean => !outlet.held;
+  const canStart = (): boolean => active < concurrency && !outlet.held && !outlet.closed;
+  const fail = (error: unknown): void => outlet.error(error);
+  const backlog = new Backlog<T>({ isOpen: canStart, next: start, afterFlush });
+  const hasRoom = (): boolean => canStart() || backlog.length < highWaterMark;
+  const upstream = new Holds({ name: 'paced', output: outlet.valve, named, hasRoom });
+  /** The handlers whose results are held. */
+  const handlers = new Turns();
+  const handler = { name: 'paced', output: outlet.valve, turns: handlers, hasRoom: isOpen };
+  const results = { next: (result: R) => outlet.next(result), error: fail, complete: finished };
+  let active = 0;
+  let index = 0;
+  let handlersFirst = false;
 
-      function endWith(ending: () => void): void {
-        finish = ending;
-        pump();
-      }
+  function start(value: T): void {
+    active++;
+    const outer = swapValve(undefined);
+    try {
+      const result = project(value, index++);
+      // A promise can be neither held nor cancelled, so a subscription to it would only cost time.
+      if (result instanceof Promise && result.constructor === Promise) result.then(resolved, fail);
+      else new Holds(handler).follow(outlet, fromProjected(result), results);
+    } catch (error) {
+      fail(error);
+    } finally {
+      swapValve(outer);
+    }
+  }
 
-      outlet.onChange = pump;
-      // Hides the source's valves. In `c.pipe(lines(), paced(stuck), idleTimeout(ms))` the clock would find the
-      // connection held, stop, and never report the stuck handler.
-      discoverValves(() =>
-        subscribeFor(
-          outlet,
-          source,
-          {
-            next(value) {
-              queue.push(value);
-              pump();
-              if (queue.length > maxQueue) outlet.error(queueOverflow('paced', maxQueue));
-              if (!hasRoom() && !outlet.closed) upstream.take();
-            },
-            error: (error) => endWith(() => outlet.error(error)),
-            complete: () => endWith(() => outlet.complete()),
-          },
-          () => upstream.releaseAll(),
-        ),
-      );
-      // In `outer.pipe(concatMap((x) => of(x).pipe(paced(slow))))` our source has ended already, so hold `outer`.
-      if (finish && !hasRoom() && !outlet.closed) upstream.add(currentValve());
-      return () => {
-        handlers.releaseAll();
-        upstream.releaseAll();
-      };
-    });
+  function resolved(result: R): void {
+    outlet.next(result);
+    finished();
+  }
+
+  function finished(): void {
+    active--;
+    backlog.flush();
+  }
+
+  function afterFlush(): void {
+    if (active === 0 && backlog.length === 0) upstream.setBusy(false);
+    upstream.release();
+  }
+
+  const endWith = (ending: () => void): void => backlog.end(() => active === 0 && ending());
+
+  // Running handlers and new input take turns at going first, or an endless one of either would starve the other.
+  outlet.onChange = () => {
+    if (outlet.held) return;
+    handlersFirst = !handlersFirst;
+    if (handlersFirst) handlers.callWhile(isOpen);
+    backlog.flush();
+    handlers.callWhile(isOpen);
+  };
+  // Hides the source's valves. In `c.pipe(lines(), paced(stuck), idleTimeout(ms))` the clock would find the connection
+  // held, stop, and never report the stuck handler.
+  whileSubscribing({ onValve: undefined }, () =>
+    upstream.subscribe(outlet, source, {
+      next(value) {
+        upstream.setBusy(true);
+        backlog.push(value);
+        if (backlog.length > maxQueue) fail(queueOverflow('paced', maxQueue));
+      },
+      error: (error) => endWith(() => fail(error)),
+      complete: () => endWith(() => outlet.complete()),
+    }),
+  );
 }

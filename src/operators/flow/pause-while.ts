@@ -1,10 +1,10 @@
 import { from, type MonoTypeOperatorFunction, Observable, type ObservableInput, type Subscriber } from 'rxjs';
 import { keepLink, linkOf } from '../../connection/reading/read-link.js';
-import { Backlog } from '../../flow/backlog.js';
 import { currentValve } from '../../flow/call-stack.js';
 import { Holds } from '../../flow/holds.js';
 import { type Outlet, pausableSource, valvesOf } from '../../flow/pausable-source.js';
-import { type QueueOptions, queueOverflow, queueSettings } from '../../flow/queue-options.js';
+import { type QueueOptions, type QueueSettings, queueOverflow, queueSettings } from '../../flow/queue-options.js';
+import { Relay } from '../../flow/relay.js';
 import { subscribeFor } from '../../flow/subscribe-for.js';
 import type { Valve } from '../../flow/valve.js';
 
@@ -18,89 +18,58 @@ export function pauseWhile<T>(
   options: Omit<QueueOptions, 'highWaterMark'> = {},
 ): MonoTypeOperatorFunction<T> {
   const switches = from(paused$);
-  const { maxQueue, source: namedSource } = queueSettings(options);
+  const settings = queueSettings(options);
   return (source) => {
     const link = linkOf(source);
-    if (!link) return pausableSource((outlet) => relay(source, outlet, switches, maxQueue, namedSource));
+    if (!link) return pausableSource((outlet) => relay(source, outlet, switches, settings));
     return keepLink(
       source,
       link,
       <V>(stream: Observable<V>) =>
         new Observable<V>((subscriber) => {
-          const pauses = new Pauses(subscriber, switches, () => [link.valve]);
+          const { pauses } = followSwitches(subscriber, switches, () => [link.valve]);
           stream.subscribe(subscriber);
-          return () => pauses.resume();
+          return pauses;
         }),
     );
   };
 }
 
-/** Pauses some valves for as long as the latest switch is true. */
-class Pauses {
-  #paused: Set<Valve> | undefined;
-
-  constructor(owner: Pick<Subscriber<unknown>, 'add' | 'error'>, switches: Observable<boolean>, valves: () => Valve[]) {
-    subscribeFor(owner, switches, {
-      next: (paused) => {
-        if (!paused) return this.resume();
-        this.#paused ??= new Set();
-        for (const valve of valves()) this.include(valve);
-      },
-      error: (error) => owner.error(error),
-    });
-  }
-
-  include(valve: Valve): void {
-    if (!this.#paused || this.#paused.has(valve)) return;
-    this.#paused.add(valve);
-    valve.pause();
-  }
-
-  resume(): void {
-    const paused = this.#paused ?? [];
-    this.#paused = undefined;
-    for (const valve of paused) valve.resume();
-  }
+/** Pauses `valves()`, and whatever is given to `include`, for as long as the latest switch is true. */
+function followSwitches(
+  owner: Pick<Subscriber<unknown>, 'add' | 'error'>,
+  switches: Observable<boolean>,
+  valves: () => (Valve | undefined)[],
+): { pauses: Holds; include(valve: Valve | undefined): void } {
+  let paused = false;
+  const pauses = new Holds({ name: 'pauseWhile', pauses: true, hasRoom: () => !paused });
+  const include = (valve: Valve | undefined): void => void (paused && pauses.add(valve));
+  subscribeFor(owner, switches, {
+    next(value) {
+      paused = value;
+      if (paused) valves().forEach(include);
+      else pauses.release();
+    },
+    error: (error) => owner.error(error),
+  });
+  return { pauses, include };
 }
 
 function relay<T>(
   source: Observable<T>,
   outlet: Outlet<T>,
   switches: Observable<boolean>,
-  maxQueue: number,
-  namedSource: Observable<unknown> | undefined,
-): () => void {
-  const upstream = new Holds(valvesOf(namedSource), outlet.valve);
-  const isOpen = (): boolean => !outlet.held && !outlet.closed;
-  const backlog = new Backlog<T>({
-    isOpen,
-    next: (value) => outlet.next(value),
-    afterFlush: () => upstream.release(isOpen),
-  });
+  { maxQueue, named = [] }: QueueSettings,
+): Holds {
+  const queue = new Relay(outlet, { name: 'pauseWhile', named, hasRoom: () => !outlet.held });
   let latest: Valve | undefined;
-  const pauses = new Pauses(outlet, switches, () => [
-    outlet.valve,
-    ...(latest ? [latest] : []),
-    ...(valvesOf(source) ?? []),
-    ...(valvesOf(namedSource) ?? []),
-  ]);
-  outlet.onChange = () => backlog.flush();
-  subscribeFor(
-    outlet,
-    source,
-    {
-      next(value) {
-        latest = currentValve();
-        backlog.push(value);
-        if (backlog.length > maxQueue) outlet.error(queueOverflow('pauseWhile', maxQueue));
-        if (!outlet.held || outlet.closed) return;
-        upstream.take();
-        if (latest) pauses.include(latest);
-      },
-      error: (error) => backlog.end(() => outlet.error(error)),
-      complete: () => backlog.end(() => outlet.complete()),
-    },
-    () => upstream.releaseAll(),
-  );
-  return () => pauses.resume();
+  const valves = (): (Valve | undefined)[] => [outlet.valve, latest, ...(valvesOf(source) ?? []), ...named];
+  const { pauses, include } = followSwitches(outlet, switches, valves);
+  queue.subscribe(source, (value) => {
+    latest = currentValve();
+    queue.push(value);
+    if (queue.length > maxQueue) throw queueOverflow('pauseWhile', maxQueue);
+    include(latest);
+  });
+  return pauses;
 }

@@ -6,7 +6,6 @@ import { ChunkStream } from '../../core/chunk-stream.js';
 import { WireError } from '../../core/wire-error.js';
 import { Holds } from '../../flow/holds.js';
 import { checkSource, valvesOf } from '../../flow/pausable-source.js';
-import { subscribeFor } from '../../flow/subscribe-for.js';
 
 /** Options of {@link writeTo}. */
 export interface WriteToOptions<T = Chunk> {
@@ -45,29 +44,22 @@ export function writeTo<T extends Chunk>(
 
   return (source) =>
     new Observable((subscriber) => {
-      const holds = new Holds(valvesOf(namedSource));
+      const hasRoom = (): boolean => !refused && (overflow !== 'hold' || !writes.full);
+      const holds = new Holds({ name: 'writeTo', named: valvesOf(namedSource), turns: writes.writers, hasRoom });
       const chunks = new ChunkStream((bytes) => writes.push(bytes));
       const fail = (error: unknown): void => subscriber.error(error);
-      const hasRoom = (): boolean => !writes.full;
-      let cancelWait: (() => void) | undefined;
       let finished = false;
+      let refused = false;
 
-      function holdUntilDrained(): void {
-        cancelWait ??= writes.whenDrained(release, fail);
-      }
-
-      function release(): void {
-        cancelWait = undefined;
-        holds.release(hasRoom);
-        if (writes.full && !subscriber.closed) holdUntilDrained();
+      /** The write side is over, so a `retry()` would meet the same error for ever. */
+      function refuse(error: unknown): void {
+        refused = true;
+        endpoint.reads.turnAway(() => fail(error));
       }
 
       function write(value: T): void {
         if (overflow === 'hold' || !writes.congested) {
           chunks.push(value);
-          if (overflow !== 'hold' || !writes.full) return;
-          holds.take();
-          holdUntilDrained();
         } else if (overflow === 'drop') {
           onDrop?.(value);
         } else {
@@ -79,8 +71,9 @@ export function writeTo<T extends Chunk>(
       function flush(): void {
         chunks.end();
         finished = true;
+        holds.setBusy(true);
         if (end) connection.end();
-        subscriber.add(writes.whenFlushed(() => subscriber.complete(), fail));
+        subscriber.add(writes.whenFlushed(() => subscriber.complete(), endpoint.over ? refuse : fail));
       }
 
       function guard<V>(step: (value: V) => void): (value: V) => void {
@@ -88,16 +81,15 @@ export function writeTo<T extends Chunk>(
           try {
             step(value);
           } catch (error) {
-            fail(error);
+            if (writes.refusal) refuse(error);
+            else fail(error);
           }
         };
       }
 
-      subscribeFor(subscriber, source, { next: guard(write), error: fail, complete: guard<void>(flush) }, () =>
-        holds.releaseAll(),
-      );
+      holds.subscribe(subscriber, source, { next: guard(write), error: fail, complete: guard<void>(flush) });
       // In `quietFeed.pipe(writeTo(c))` no write would ever find out that the connection is gone.
-      subscriber.add(endpoint.whenOver(() => finished || fail(writes.refusal?.()), fail));
-      return () => cancelWait?.();
+      const onOver = endpoint.over ? refuse : fail;
+      if (!refused) subscriber.add(endpoint.whenOver(() => finished || onOver(writes.refusal?.()), onOver));
     });
 }

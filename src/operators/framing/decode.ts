@@ -8,7 +8,6 @@ import { checkCodec, NEED_MORE, type ReadCodec } from '../../core/codec.js';
 import { Driver, truncationError } from '../../core/driver.js';
 import { announceValve, swapValve } from '../../flow/call-stack.js';
 import { Holds } from '../../flow/holds.js';
-import { subscribeFor } from '../../flow/subscribe-for.js';
 import { Valve } from '../../flow/valve.js';
 
 const MAX_BUFFER = 67_108_864;
@@ -25,21 +24,17 @@ export function decode<T>(codec: ReadCodec<T>): OperatorFunction<Chunk, T> {
   return (source) => linkOf(source)?.frames(codec) ?? new Observable((subscriber) => run(source, codec, subscriber));
 }
 
-function run<T>(source: Observable<Chunk>, codec: ReadCodec<T>, subscriber: Subscriber<T>): () => void {
+function run<T>(source: Observable<Chunk>, codec: ReadCodec<T>, subscriber: Subscriber<T>): void {
   const buffer = new ByteBuffer();
   const chunks = new ChunkStream((bytes) => buffer.push(bytes));
   const driver = new Driver(codec, true);
   const valve = new Valve(drain);
-  const upstream = new Holds(undefined, valve);
+  const upstream = new Holds({ name: 'decode', output: valve, hasRoom: () => !valve.held });
   const bound = Math.max(MAX_BUFFER, (codec.maxBytes ?? 0) + HEADER_ALLOWANCE);
-  const isOpen = (): boolean => !valve.held;
   let failure: Failure | undefined;
   let draining = false;
 
   function drain(): void {
-    // In `outer.pipe(concatMap((x) => of(x).pipe(lines())), paced(slow))`, a hold on the last frame outlasts this
-    // stream, and keeps `outer` held until it is released.
-    if (subscriber.closed) upstream.release(isOpen);
     if (draining || subscriber.closed) return;
     draining = true;
     const outer = swapValve(valve);
@@ -53,9 +48,11 @@ function run<T>(source: Observable<Chunk>, codec: ReadCodec<T>, subscriber: Subs
       swapValve(outer);
       draining = false;
     }
-    if (!starved && buffer.size > 0) return;
+    const framesWait = !starved && buffer.size > 0;
+    upstream.setBusy(framesWait);
+    if (framesWait) return;
     if (failure) subscriber.error(failure.error);
-    else if (!buffer.finished) upstream.release(isOpen);
+    else if (!buffer.finished) upstream.release();
     else if (buffer.size > 0) subscriber.error(truncationError(buffer));
     else subscriber.complete();
   }
@@ -69,12 +66,11 @@ function run<T>(source: Observable<Chunk>, codec: ReadCodec<T>, subscriber: Subs
       failure = { error };
     }
     drain();
-    if (valve.held) upstream.take();
   }
 
-  announceValve(valve);
+  announceValve(valve, subscriber);
   drain();
-  subscribeFor(subscriber, source, {
+  upstream.subscribe(subscriber, source, {
     next: (chunk) =>
       accept(() => {
         if (buffer.size > bound) {
@@ -92,7 +88,6 @@ function run<T>(source: Observable<Chunk>, codec: ReadCodec<T>, subscriber: Subs
         buffer.finished = true;
       }),
   });
-  return drain;
 }
 
 /**

@@ -7,7 +7,7 @@ import {
   Subscription,
 } from 'rxjs';
 import { checkDuration, checkFunction, checkLimit } from '../../core/arguments.js';
-import { listenForOpen } from '../../flow/call-stack.js';
+import { whileSubscribing } from '../../flow/call-stack.js';
 import { subscribeFor } from '../../flow/subscribe-for.js';
 import { type BackoffOptions, backoff } from './backoff.js';
 
@@ -80,7 +80,7 @@ export function reconnect<T>(options: ReconnectOptions = {}): MonoTypeOperatorFu
         };
         subscriber.add(current);
         guarded(() => report?.({ state: 'connecting', attempt }));
-        listenForOpen(onOpen, () =>
+        whileSubscribing({ onOpen }, () =>
           subscribeFor(current, source, {
             next(value) {
               if (connectedAt === undefined) onOpen();

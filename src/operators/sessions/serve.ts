@@ -1,10 +1,10 @@
 import type { ObservableInput, OperatorFunction } from 'rxjs';
 import type { Connection } from '../../connection/connection.js';
 import { checkFunction } from '../../core/arguments.js';
-import { runSessions, type SessionValue } from './run-sessions.js';
+import { allowsHalfOpen, runSessions, type SessionOptions, type SessionValue } from './run-sessions.js';
 
 /** Options of {@link serve}. */
-export interface ServeOptions<C extends Connection = Connection> {
+export interface ServeOptions<C extends Connection = Connection> extends SessionOptions {
   /** Hears of each session that fails. By default it goes to `console.error`. If this throws, the server fails. */
   onError?(error: unknown, connection: C): void;
 }
@@ -15,11 +15,12 @@ export interface ServeOptions<C extends Connection = Connection> {
  */
 export function serve<C extends Connection, Result extends ObservableInput<unknown>>(
   project: (connection: C) => Result,
-  { onError = logFailure }: ServeOptions<C> = {},
+  options: ServeOptions<C> = {},
 ): OperatorFunction<C, SessionValue<Result>> {
   checkFunction('project', project);
-  checkFunction('onError', onError);
-  return (source) => runSessions(source, project, onError);
+  const allowHalfOpen = allowsHalfOpen(options);
+  const onError = checkFunction('onError', options.onError ?? logFailure);
+  return (source) => runSessions(source, project, allowHalfOpen, onError);
 }
 
 function logFailure(error: unknown): void {

@@ -1,8 +1,8 @@
-import { type MonoTypeOperatorFunction, Observable, type SchedulerLike, type Subscriber } from 'rxjs';
+import { type MonoTypeOperatorFunction, Observable, type SchedulerLike, type Subscriber, Subscription } from 'rxjs';
 import { keepLink, linkOf, type ReadLink } from '../../connection/reading/read-link.js';
 import { checkDuration, checkFunction } from '../../core/arguments.js';
 import { WireError } from '../../core/wire-error.js';
-import { announceValve, currentValve, discoverValves } from '../../flow/call-stack.js';
+import { currentValve, type Lifetime, subscribing, whileSubscribing } from '../../flow/call-stack.js';
 import { IdleTimer } from '../../flow/idle-timer.js';
 import { subscribeFor } from '../../flow/subscribe-for.js';
 import type { Valve } from '../../flow/valve.js';
@@ -63,16 +63,35 @@ function watchValues<T>(
   scheduler: SchedulerLike | undefined,
 ): void {
   const timer = new IdleTimer(ms, () => expire(subscriber), scheduler);
-  let known: Valve[] = [];
+  /** The sources that were subscribed to along with this, and are still live. */
+  const known = new Set<Valve>();
   let latest: Valve | undefined;
   let forgetLatest: (() => void) | undefined;
-  const refresh = (): void => timer.suspend(latest?.held === true || known.some((valve) => valve.held));
+  const outerListener = subscribing()?.onValve;
+
+  function refresh(): void {
+    let held = latest?.held === true;
+    for (const valve of known) held ||= valve.held;
+    timer.suspend(held);
+  }
+
+  function onValve(valve: Valve, lifetime: Lifetime): void {
+    const forget = valve.watch(() => refresh());
+    const leave = new Subscription(() => {
+      forget();
+      known.delete(valve);
+      refresh();
+    });
+    known.add(valve);
+    subscriber.add(leave);
+    lifetime.add(leave);
+    outerListener?.(valve, lifetime);
+  }
 
   function follow(valve: Valve): void {
     forgetLatest?.();
     latest = valve;
-    // Not `refresh` itself, which may watch this valve already and must outlast `forgetLatest`.
-    forgetLatest = valve.watch(() => refresh());
+    forgetLatest = valve.watch(refresh);
     refresh();
   }
 
@@ -80,7 +99,7 @@ function watchValues<T>(
     timer.stop();
     forgetLatest?.();
   });
-  known = discoverValves(() =>
+  whileSubscribing({ onValve }, () =>
     subscribeFor(subscriber, source, {
       next(value) {
         const valve = currentValve();
@@ -92,9 +111,5 @@ function watchValues<T>(
       complete: () => subscriber.complete(),
     }),
   );
-  for (const valve of known) {
-    subscriber.add(valve.watch(refresh));
-    announceValve(valve);
-  }
   refresh();
 }

@@ -1,7 +1,6 @@
 import type { Observable, SchedulerLike } from 'rxjs';
-import { Backlog } from '../../flow/backlog.js';
 import { pausableSource } from '../../flow/pausable-source.js';
-import { subscribeFor } from '../../flow/subscribe-for.js';
+import { Relay } from '../../flow/relay.js';
 import { PauseLog } from '../shared/timeline.js';
 
 /**
@@ -11,20 +10,12 @@ import { PauseLog } from '../shared/timeline.js';
 export function makePausable<T>(source: Observable<T>, pauses: PauseLog[], clock: SchedulerLike): Observable<T> {
   return pausableSource((outlet) => {
     const log = new PauseLog();
-    const backlog = new Backlog<T>({
-      isOpen: () => !outlet.held && !outlet.closed,
-      next: (value) => outlet.next(value),
-      afterFlush() {},
-    });
+    const relay = new Relay(outlet, { name: 'pausable', hasRoom: () => true });
     pauses.push(log);
     outlet.onChange = () => {
       log.note(clock.now(), outlet.held);
-      backlog.flush();
+      relay.flush();
     };
-    subscribeFor(outlet, source, {
-      next: (value) => backlog.push(value),
-      error: (error) => backlog.end(() => outlet.error(error)),
-      complete: () => backlog.end(() => outlet.complete()),
-    });
+    relay.subscribe(source, (value) => relay.push(value));
   });
 }

@@ -14,9 +14,9 @@ export function calling(rig, operations, later, byId) {
   const inFlight = new Set();
   const withdrawn = new Set();
   const pushed = { sent: 0, read: 0, heard: 0, busy: 0, listener: undefined };
-  let [parsed, left, stopped] = [0, false, false];
+  let [parsed, left] = [0, false];
 
-  // The codec is the model's view of what rpc takes from the connection and gives to it.
+  // The codec is the model's view of what rpc takes from the connection.
   const codec = {
     decoder() {
       const decoder = line().decoder();
@@ -26,20 +26,25 @@ export function calling(rig, operations, later, byId) {
         return message;
       };
     },
-    encode(message) {
-      const refusal = rig.promise(`${message}\n`);
-      if (refusal && message.startsWith('-')) stopped = true;
-      if (!refusal && !message.startsWith('-') && !withdrawn.has(message)) inFlight.add(message);
-      world.check(inFlight.size <= maxInFlight, 'too many calls are in flight');
-      return `${message}\n`;
-    },
+    encode: (message) => `${message}\n`,
+  };
+  // What is encoded may wait for room in the write queue, so the model watches what reaches that.
+  const { writes } = c.endpoint;
+  const push = writes.push.bind(writes);
+  writes.push = (text) => {
+    const message = text.slice(0, -1);
+    const refusal = rig.promise(text);
+    world.check(refusal !== 'ENOSPC', `${message} overran the write queue`);
+    if (!refusal && !message.startsWith('-') && !withdrawn.has(message)) inFlight.add(message);
+    world.check(inFlight.size <= maxInFlight, 'too many calls are in flight');
+    push(text);
   };
   const matching = byId
     ? { id: (message) => message.split(' ')[0], cancel: dice.pick([undefined, (message) => `-${message}`]) }
     : { isPush: (message) => message.startsWith('!') };
   world.note(byId ? 'rpc by id' : 'rpc in order', `maxInFlight ${maxInFlight}`);
   const remote = rpc(c, codec, { ...matching, maxInFlight });
-  const mayEnd = () => left || stopped || rig.called.close || (rig.inputOver && !rig.buffer.includes('\n'));
+  const mayEnd = () => left || rig.called.close || (rig.inputOver && !rig.buffer.includes('\n'));
 
   function take(message) {
     world.check(rig.buffer.startsWith(`${message}\n`) && rig.pauses === 0, `rpc should not have read ${message}`);
@@ -65,8 +70,8 @@ export function calling(rig, operations, later, byId) {
     const made = {
       next: (reply) => world.check(reply === `${made.id} re`, `call ${made.id} got the reply ${reply}`),
       complete: () => calls.delete(made),
-      error(error) {
-        const refused = made.id && !inFlight.has(made.id) && (error.code === 'ENOSPC' || !rig.writable);
+      error() {
+        const refused = made.id && !inFlight.has(made.id) && !rig.writable;
         world.check(refused || mayEnd(), `${made.name} failed with no cause`);
         calls.delete(made);
       },
@@ -125,11 +130,13 @@ export function calling(rig, operations, later, byId) {
     const free = pushed.busy + rig.holds + rig.pauses === 0 && !mayEnd();
     world.check(!(free && rig.buffer.includes('\n')), 'rpc has stopped reading');
     if (calls.size === 0 || rig.pauses > 0) return false;
-    world.check(!mayEnd() && !rig.buffer.includes('\n'), 'a call is kept waiting');
+    const noRoom = inFlight.size === maxInFlight || (c.writeBuffered > 0 && rig.options.maxWriteBuffer < 100);
     world.check(
-      [...calls].every(({ id }) => (id ? inFlight.has(id) : inFlight.size === maxInFlight)),
+      [...calls].every(({ id }) => inFlight.has(id) || noRoom),
       'a call is lost',
     );
+    if (inFlight.size === 0) return false;
+    world.check(!mayEnd() && !rig.buffer.includes('\n'), 'a call is kept waiting');
     return true;
   }
 

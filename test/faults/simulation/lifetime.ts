@@ -37,14 +37,15 @@ export function lifetime(rig, operations, later) {
   }
 
   /** Straight on the valve, so that the model knows the very moment. Slow handlers take theirs through `paced`. */
-  function obstruct(count, on, off) {
+  function obstruct(count, on) {
     const [valve] = c.valves;
+    const holder = { name: on, pauses: on === 'pause' };
     world.note(on);
     rig[count]++;
-    valve[on]();
+    valve.hold(holder);
     later(`a ${on}`, () => {
       rig[count]--;
-      valve[off]();
+      valve.release(holder);
     });
   }
 
@@ -83,8 +84,8 @@ export function lifetime(rig, operations, later) {
     peerCloses: [1, rarely(() => wire.leave('close'))],
     peerResets: [1, rarely(() => wire.leave('error', rig.inject('reset')))],
     writeFails: [1, rarely(() => wire.acknowledge(rig.inject('write failed')))],
-    hold: [3, () => obstruct('holds', 'hold', 'release')],
-    pause: [3, () => obstruct('pauses', 'pause', 'resume')],
+    hold: [3, () => obstruct('holds', 'hold')],
+    pause: [3, () => obstruct('pauses', 'pause')],
     setTimeouts: [2, setTimeouts],
     idle: [1, idle],
   });

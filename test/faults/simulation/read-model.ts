@@ -22,6 +22,16 @@ export class ReadModel {
     this.standing = this.standing.filter((other) => other !== reader);
   }
 
+  /** What a request could take for its reply is still read, and thrown away. */
+  cancel(reader) {
+    const behind = this.queue.includes(reader) ? this.queue.slice(this.queue.indexOf(reader)) : [];
+    this.lastCancelled = reader;
+    reader.skips = reader.partOfReply && behind.some(({ kind }) => kind === 'request');
+    reader.held = false;
+    if (reader.skips) this.rig.world.note('skip', reader.name);
+    else this.remove(reader);
+  }
+
   /** `close()` sends away whoever is there. */
   evict() {
     for (const reader of [...this.queue, ...this.standing]) reader.evicted = true;

@@ -16,21 +16,44 @@ export function reading(rig, operations, later) {
   rig.hooks.onClose = () => model.evict();
   rig.hooks.onOutput = () => dice.chance(0.3) && rig.peerSends(randomText(dice));
 
+  // The rest of a cancelled stream is read by a codec of the connection's own, so that is watched from inside.
+  const { waiting } = c.endpoint.reads;
+  const add = waiting.add.bind(waiting);
+  waiting.add = (read, atFront) => {
+    const { rest } = read;
+    if (read.valve) read.rest = () => watchedRest(model.lastCancelled, rest());
+    add(read, atFront);
+  };
+
+  function watchedRest(reader, codec) {
+    world.check(reader.skips, `the rest of ${reader.name} is skipped though no request waits`);
+    const decode = (input) => {
+      if (reader.failed) return NEED_MORE;
+      if (rig.inputOver && rig.buffer === '') model.fail(reader);
+      const { start } = input;
+      const result = codec.decoder()(input);
+      if (input.start > start && !rig.discarded) reader.skip(input.start - start);
+      return result;
+    };
+    return { decoder: () => decode };
+  }
+
   function start(reader, source, after) {
     reader.error ??= (error) => model.error(reader, error);
-    reader.cancelled ??= () => model.remove(reader);
+    reader.cancelled ??= () => model.cancel(reader);
     reader.detail = `${reader.format.name} ${reader.detail ?? ''}`;
     operations.start(reader.kind, source.pipe(map(textOf)), reader, after);
   }
 
   function queueOne(kind, format, first, singleFor) {
-    const reader = { kind, format, detail: first ? 'first' : '' };
+    const reader = { kind, format, detail: first ? 'first' : '', partOfReply: first && kind === 'read' };
     reader.next = (value) => {
       model.frame(reader, value);
       model.remove(reader);
       // Other bytes at the same position, which a decoder that has looked at the old ones must notice.
       if (kind === 'read' && dice.chance(0.2)) unread(value.replace(/./, '\n'));
     };
+    if (reader.partOfReply && model.queue[0]?.skips) model.queue.shift();
     model.queue[first ? 'unshift' : 'push'](reader);
     start(reader, singleFor(reader));
   }
@@ -40,7 +63,9 @@ export function reading(rig, operations, later) {
     const first = dice.chance(0.25);
     // Other codecs are shared, as the queue then keeps their decoder from one read to the next.
     const mayRefuse = format.find('a') === BAD;
-    queueOne(kind, format, first, (reader) => c[kind](mayRefuse ? watched(reader) : format.codec, { first }));
+    queueOne(kind, format, first, (reader) =>
+      c[kind](mayRefuse || reader.partOfReply ? watched(reader) : format.codec, { first }),
+    );
   }
 
   function peekAgain() {
@@ -48,7 +73,7 @@ export function reading(rig, operations, later) {
     queueOne('peek', format, false, () => single);
   }
 
-  /** A cancelled request tells nobody what became of it, so its codec does. */
+  /** A cancelled request, or part of a reply, tells nobody what became of it, so its codec does. */
   function watched(reader) {
     return {
       decoder() {
@@ -58,7 +83,7 @@ export function reading(rig, operations, later) {
           const hopeless = rig.inputOver && !reader.format.find(rig.buffer);
           if (hopeless || (input.length > 0 && reader.format.find(rig.buffer) === BAD)) model.fail(reader);
           const frame = decoder(input);
-          if (frame === NEED_MORE || reader.kind !== 'request') return frame;
+          if (frame === NEED_MORE || !(reader.kind === 'request' || reader.skips)) return frame;
           reader.reply = textOf(frame);
           model.frame(reader, reader.reply);
           model.remove(reader);
@@ -82,7 +107,17 @@ export function reading(rig, operations, later) {
   function stream() {
     let left = 1 + dice.below(20);
     const source = c.stream(left);
-    const reader = { kind: 'stream', format: raw(() => Math.min(left, rig.options.readSize)), detail: left };
+    const reader = {
+      kind: 'stream',
+      format: raw(() => (reader.skips ? left : Math.min(left, rig.options.readSize))),
+      detail: left,
+    };
+    reader.partOfReply = true;
+    reader.skip = (size) => {
+      model.frame(reader, rig.buffer.slice(0, size));
+      left -= size;
+      if (left === 0) model.remove(reader);
+    };
     reader.next = (value) => {
       model.frame(reader, value);
       left -= value.length;
@@ -90,10 +125,10 @@ export function reading(rig, operations, later) {
       if (dice.chance(0.7)) return;
       const [valve] = source.valves;
       reader.held = true;
-      valve.hold();
+      valve.hold(reader);
       later(`the hold of ${reader.name}`, () => {
         reader.held = false;
-        valve.release();
+        valve.release(reader);
       });
     };
     reader.complete = () => world.check(left === 0, `${reader.name} completed short`);

@@ -43,7 +43,7 @@ export function simulate(seed) {
     life.command('close');
     if (dice.chance(0.5)) rig.wire.leave('end');
     rig.settle();
-    if (!rig.wire.peerEnded) life.advance(1000);
+    if (!rig.wire.peerEnded) life.advance(rig.c.bytesWritten > 0 ? 5000 : 1000);
     checkAtRest();
     world.check(
       rig.stages.every(({ destroyed }) => destroyed),

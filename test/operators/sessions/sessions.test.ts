@@ -28,13 +28,13 @@ import { timedConnection, virtualClock } from '../../support/virtual-clock.js';
 
 describe('session', () => {
   it.each([
-    [() => EMPTY, 'complete'],
-    [() => throwError(() => new RangeError('mine')), 'RangeError'],
-    [() => JSON.parse('{'), 'SyntaxError'],
-  ])('closes gracefully, and then ends the way its project did', (project, end) => {
+    [() => EMPTY, undefined, 'complete'],
+    [() => throwError(() => new RangeError('mine')), 'RangeError', 'RangeError'],
+    [() => JSON.parse('{'), 'SyntaxError', 'SyntaxError'],
+  ])('closes gracefully, and ends the way its project did: a failure at once', (project, whileClosing, end) => {
     const { c, peer } = timedConnection();
     const seen = observe(of(c).pipe(session(project)));
-    expect([peer.ended, seen.end]).toEqual([true, undefined]);
+    expect([peer.ended, seen.end]).toEqual([true, whileClosing]);
     peer.sink.end();
     expect(seen.end).toBe(end);
   });
@@ -184,12 +184,13 @@ describe('reconnect', () => {
   });
 
   it('does not count a slow close as a stable connection', () => {
-    const { clock, peers, seen } = redialing(netstrings(), { minDelay: 10, jitter: 0, stableAfter: 500, attempts: 1 });
+    const options = { minDelay: 10, jitter: 0, stableAfter: 500, attempts: 1 };
+    const { clock, peers, seen } = redialing((c) => c.pipe(netstrings(), take(1)), options);
     for (const index of [0, 1]) {
-      peers[index].send('junk');
+      peers[index].send('3:bye,');
       clock.advance(1010);
     }
-    expect([peers.length, seen.end]).toEqual([2, 'EBADMSG']);
+    expect([peers.length, seen.end]).toEqual([2, 'complete']);
   });
 
   it('reports each state, and gives up with the last error', () => {

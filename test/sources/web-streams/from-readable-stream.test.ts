@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { lastValueFrom, repeat, retry, take, toArray } from 'rxjs';
 import { describe, expect, it, vi } from 'vitest';
+import { currentValve } from '../../../src/flow/call-stack.js';
 import { Holds } from '../../../src/flow/holds.js';
 import { valvesOf } from '../../../src/flow/pausable-source.js';
 import { fromReadableStream } from '../../../src/sources/web-streams/from-readable-stream.js';
@@ -33,11 +34,11 @@ describe('fromReadableStream', () => {
 
   it('pulls only while it is not held', async () => {
     const numbers = counter(10);
-    const holds = new Holds();
-    const subscription = fromReadableStream(numbers.stream).subscribe(() => holds.take());
+    const holds = new Holds({ name: 'test', hasRoom: () => true });
+    const subscription = fromReadableStream(numbers.stream).subscribe(() => holds.add(currentValve()));
     await nextTurn();
     expect(numbers.pulled).toBe(1);
-    holds.releaseAll();
+    holds.release();
     await nextTurn();
     expect(numbers.pulled).toBe(2);
     subscription.unsubscribe();
@@ -49,12 +50,12 @@ describe('fromReadableStream', () => {
     const source = fromReadableStream(readable);
     const seen: string[] = [];
     source.subscribe((chunk) => seen.push(chunk));
-    const holds = new Holds(valvesOf(source));
-    holds.take();
+    const holds = new Holds({ name: 'test', hasRoom: () => true });
+    for (const valve of valvesOf(source)) holds.add(valve);
     await writable.getWriter().write('a');
     await nextTurn();
     expect(seen).toEqual([]);
-    holds.releaseAll();
+    holds.release();
     await nextTurn();
     expect(seen).toEqual(['a']);
   });

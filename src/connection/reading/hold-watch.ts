@@ -1,0 +1,53 @@
+import type { SchedulerLike } from 'rxjs';
+import { WireError } from '../../core/wire-error.js';
+import { IdleTimer } from '../../flow/idle-timer.js';
+import type { ReadQueue } from './read-queue.js';
+
+const CURES: Record<string, string> = {
+  paced: 'A handler is stuck, or waits for a later value of the stream that it holds: get that with c.read() or rpc()',
+  iterate: 'The body of the loop is stuck, or waits for a later value of its stream: get that with c.read() or rpc()',
+  writeTo: "Its peer is not reading, and may be waiting for us to: set overflow to 'drop' or 'error'",
+};
+
+/** The clock of `holdTimeout`. Unlike the others it outlives the transport, as buffered input does. */
+export class HoldWatch {
+  /** Set by the session, which must not wait for a stuck handler to pass the error on. */
+  onExpiry: ((error: WireError) => void) | undefined;
+  readonly #reads: ReadQueue;
+  readonly #ms: number;
+  readonly #scheduler: SchedulerLike;
+  readonly #destroy: (error: WireError) => void;
+  #timer: IdleTimer | undefined;
+
+  constructor(reads: ReadQueue, ms: number, scheduler: SchedulerLike, destroy: (error: WireError) => void) {
+    this.#reads = reads;
+    this.#ms = ms;
+    this.#scheduler = scheduler;
+    this.#destroy = destroy;
+  }
+
+  afterReading(progressed: boolean): void {
+    const { stalled, valve, buffer, evicted } = this.#reads;
+    if (!stalled || valve.paused || buffer.size === 0 || evicted) this.stop();
+    else if (!this.#timer) this.#timer = new IdleTimer(this.#ms, () => this.#expire(), this.#scheduler);
+    else if (progressed) this.#timer.touch();
+  }
+
+  stop(): void {
+    this.#timer?.stop();
+    this.#timer = undefined;
+  }
+
+  #expire(): void {
+    const { waiting, valve } = this.#reads;
+    const [holder] = (waiting.first?.valve ?? valve).blame();
+    // Only a `pauseWhile` further down.
+    if (!holder) return;
+    const cure = holder.name in CURES ? `${CURES[holder.name]}, or put` : 'Put';
+    const message = `${holder.name}() has kept input unread for ${this.#ms} ms (holdTimeout). ${cure} decouple() before it`;
+    const error = new WireError('ETIMEDOUT', message);
+    this.stop();
+    this.#destroy(error);
+    this.onExpiry?.(error);
+  }
+}

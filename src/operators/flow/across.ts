@@ -1,0 +1,118 @@
+import {
+  asyncScheduler,
+  type MonoTypeOperatorFunction,
+  Observable,
+  type OperatorFunction,
+  type Subscriber,
+  type Subscription,
+} from 'rxjs';
+import { checkFunction } from '../../core/arguments.js';
+import { currentValve } from '../../flow/call-stack.js';
+import { Holds } from '../../flow/holds.js';
+import { type Outlet, pausableSource } from '../../flow/pausable-source.js';
+import { subscribeFor } from '../../flow/subscribe-for.js';
+import type { Valve } from '../../flow/valve.js';
+
+/** How many more values may go in than come out, in one turn of the event loop. */
+const BURST = 1024;
+
+/**
+ * Applies operators that only delay values, and carries holds from behind them to the sources in front. What is
+ * already inside still arrives. It does not bound a queue inside them: write `paced` for `concatMap`, and `batch` for
+ * `bufferTime`.
+ *
+ * @example
+ * c.pipe(lines(), across(delay(10)), paced(save));
+ */
+export function across<T, A>(first: OperatorFunction<T, A>): OperatorFunction<T, A>;
+export function across<T, A, B>(first: OperatorFunction<T, A>, second: OperatorFunction<A, B>): OperatorFunction<T, B>;
+export function across<T, A, B, C>(
+  first: OperatorFunction<T, A>,
+  second: OperatorFunction<A, B>,
+  third: OperatorFunction<B, C>,
+): OperatorFunction<T, C>;
+export function across<T, A, B, C, D>(
+  first: OperatorFunction<T, A>,
+  second: OperatorFunction<A, B>,
+  third: OperatorFunction<B, C>,
+  fourth: OperatorFunction<C, D>,
+): OperatorFunction<T, D>;
+export function across<T>(...operators: MonoTypeOperatorFunction<T>[]): MonoTypeOperatorFunction<T>;
+export function across<T>(...operators: MonoTypeOperatorFunction<T>[]): MonoTypeOperatorFunction<T> {
+  for (const operator of operators) checkFunction('Each operator', operator);
+  return (source) =>
+    pausableSource((outlet) => {
+      const bridge = new Bridge(outlet);
+      const entrance = new Observable<T>((subscriber) => bridge.enter(source, subscriber));
+      subscribeFor(
+        outlet,
+        operators.reduce((stream, operator) => operator(stream), entrance),
+        {
+          next: (value) => bridge.leave(value),
+          error: (error) => outlet.error(error),
+          complete: () => outlet.complete(),
+        },
+      );
+    });
+}
+
+/** Both ends of the operators. */
+class Bridge<T> {
+  readonly #outlet: Outlet<T>;
+  /** Each subscription that the operators have made to the source, with the valves of the values that are inside. */
+  readonly #intakes = new Map<Holds, Set<Valve>>();
+  #inside = 0;
+  #burst = 0;
+  #nextTurn: Subscription | undefined;
+
+  constructor(outlet: Outlet<T>) {
+    this.#outlet = outlet;
+    outlet.onChange = () => this.#carry();
+    outlet.add(() => this.#nextTurn?.unsubscribe());
+  }
+
+  enter(source: Observable<T>, subscriber: Subscriber<T>): void {
+    const outlet = this.#outlet;
+    // No hold can come before the first value is out, so `fromIterable(endless)` would otherwise never stop.
+    const hasRoom = (): boolean => !outlet.held && this.#burst < BURST;
+    const holds = new Holds({ name: 'across', output: outlet.valve, hasRoom });
+    const feeders = new Set<Valve>();
+    this.#intakes.set(holds, feeders);
+    subscriber.add(() => this.#intakes.delete(holds));
+    holds.subscribe(subscriber, source, {
+      next: (value) => {
+        const valve = currentValve();
+        // A source that is forgotten here is held at its next value instead.
+        if (feeders.size >= BURST) feeders.clear();
+        if (valve) feeders.add(valve);
+        this.#inside++;
+        if (++this.#burst >= BURST) this.#nextTurn ??= asyncScheduler.schedule(() => this.#endBurst());
+        subscriber.next(value);
+      },
+      error: (error) => subscriber.error(error),
+      complete: () => subscriber.complete(),
+    });
+  }
+
+  leave(value: T): void {
+    this.#inside = Math.max(0, this.#inside - 1);
+    this.#burst = Math.max(0, this.#burst - 1);
+    this.#outlet.next(value);
+    if (this.#inside === 0) for (const feeders of this.#intakes.values()) feeders.clear();
+    if (!this.#outlet.held) this.#carry();
+  }
+
+  #endBurst(): void {
+    this.#nextTurn?.unsubscribe();
+    this.#nextTurn = undefined;
+    this.#burst = 0;
+    this.#carry();
+  }
+
+  #carry(): void {
+    for (const [holds, feeders] of this.#intakes) {
+      if (this.#outlet.held) for (const valve of feeders) holds.add(valve);
+      else holds.release();
+    }
+  }
+}

@@ -1,0 +1,162 @@
+import type { OperatorFunction } from 'rxjs';
+import { Subscription } from 'rxjs';
+import { checkDuration, checkFunction, checkInteger, checkObject } from '../../core/arguments.js';
+import type { Failure } from '../../core/callbacks.js';
+import { Holds } from '../../flow/holds.js';
+import { type Outlet, pausableSource } from '../../flow/pausable-source.js';
+
+/** Options of {@link verifyBackpressure}. */
+export interface VerifyBackpressureOptions {
+  /** How many values the pipeline may take while its consumer is stalled, or before its first result. Default 50,000. */
+  maxValues?: number;
+  /** How long the source may run on, and the pipeline may stand still, in milliseconds. Default 2,000. */
+  timeout?: number;
+}
+
+const STALLS = 3;
+const VALUES_A_TURN = 100;
+const LIKELY_CAUSES =
+  'Look for concatMap or mergeMap (write paced), bufferTime (write batch), an operator that delays (wrap it in across), ' +
+  'or one that lets values go by design, such as debounceTime or decouple';
+
+/**
+ * Feeds a pipeline from a fast pausable source into a consumer that stalls and resumes, in real time. Rejects if the
+ * source runs on without bound, if the pipeline does not finish, or with the pipeline's own error.
+ *
+ * @example
+ * await verifyBackpressure(pipe(jsonLines(), batch({ size: 100 }), paced(save)), (index) => `{"id":${index}}\n`);
+ */
+export async function verifyBackpressure<T>(
+  operator: OperatorFunction<T, unknown>,
+  makeValue: (index: number) => NoInfer<T>,
+  options: VerifyBackpressureOptions = {},
+): Promise<void> {
+  const { maxValues = 50_000, timeout = 2000 } = checkObject(options);
+  checkFunction('operator', operator);
+  const trial = new Trial(checkFunction('makeValue', makeValue), checkDuration('timeout', timeout) || Infinity);
+  checkInteger('maxValues', maxValues, 1);
+  try {
+    trial.start(operator);
+    for (let round = 0; round < STALLS; round++) {
+      await trial.feedUntilResult(maxValues);
+      await trial.feedUntilHeld(maxValues);
+      trial.resume();
+    }
+    await trial.finish();
+  } finally {
+    trial.subscription.unsubscribe();
+  }
+}
+
+class Trial<T> {
+  readonly subscription = new Subscription();
+  readonly #makeValue: (index: number) => T;
+  readonly #timeout: number;
+  readonly #outlets = new Set<Outlet<T>>();
+  readonly #consumer = new Holds({ name: 'verifyBackpressure', hasRoom: () => !this.#stalled });
+  #stallsAtNextResult = true;
+  #stalled = false;
+  #made = 0;
+  #sourceEnded = false;
+  #lastActivity = Date.now();
+  #completed = false;
+  #failure: Failure | undefined;
+
+  constructor(makeValue: (index: number) => T, timeout: number) {
+    this.#makeValue = makeValue;
+    this.#timeout = timeout;
+  }
+
+  start(operator: OperatorFunction<T, unknown>): void {
+    const source = pausableSource<T>((outlet) => {
+      this.#outlets.add(outlet);
+      outlet.add(() => this.#outlets.delete(outlet));
+    });
+    this.#consumer.subscribe(this.subscription, operator(source), {
+      next: () => {
+        this.#lastActivity = Date.now();
+        this.#stalled ||= this.#stallsAtNextResult;
+      },
+      error: (error) => {
+        this.#failure = { error };
+      },
+      complete: () => {
+        this.#completed = true;
+      },
+    });
+  }
+
+  async feedUntilResult(maxValues: number): Promise<void> {
+    const before = this.#made;
+    this.#stallsAtNextResult = true;
+    while (!this.#stalled && !this.#completed) {
+      // Past the limit it only waits, as the results may be late and not missing.
+      await this.#turn(this.#made - before < maxValues);
+      if (this.#stalled || this.#stillFor < this.#timeout) continue;
+      if (this.#made - before < maxValues) throw this.#stuck('while its consumer had room');
+      throw runsOn(`the pipeline took ${this.#made - before} values and gave no result`);
+    }
+  }
+
+  async feedUntilHeld(maxValues: number): Promise<void> {
+    const [before, since] = [this.#made, Date.now()];
+    while (!this.#completed && !this.#atRest) {
+      await this.#turn(true);
+      const taken = this.#made - before;
+      if (taken > maxValues || (Date.now() - since > this.#timeout && !this.#atRest)) {
+        throw runsOn(`it gave ${taken} more values while the consumer was stalled`);
+      }
+    }
+  }
+
+  resume(): void {
+    this.#stallsAtNextResult = this.#stalled = false;
+    this.#lastActivity = Date.now();
+    this.#consumer.release();
+  }
+
+  async finish(): Promise<void> {
+    this.#sourceEnded = true;
+    while (!this.#completed) {
+      await this.#turn(false);
+      if (!this.#completed && this.#stillFor > this.#timeout) throw this.#stuck('after its source had no more values');
+    }
+  }
+
+  get #stillFor(): number {
+    return Date.now() - this.#lastActivity;
+  }
+
+  /** A hold that is not our consumer's, as that of a slow handler, may be about to end, and must prove itself by time. */
+  get #atRest(): boolean {
+    const isHeldForGood = ({ held, valve }: Outlet<T>): boolean =>
+      held && (valve.blame().includes(this.#consumer) || this.#stillFor > this.#timeout / 2);
+    return [...this.#outlets].every(isHeldForGood);
+  }
+
+  async #turn(feeds: boolean): Promise<void> {
+    for (let count = 0; count < VALUES_A_TURN; count++) {
+      for (const outlet of [...this.#outlets]) {
+        if (outlet.held) continue;
+        if (this.#sourceEnded) outlet.complete();
+        if (!feeds) continue;
+        this.#lastActivity = Date.now();
+        outlet.next(this.#makeValue(this.#made++));
+      }
+    }
+    await new Promise((resolve) => setTimeout(resolve));
+    if (this.#failure) throw this.#failure.error;
+  }
+
+  #stuck(when: string): Error {
+    const [holder] = [...this.#outlets].flatMap(({ valve }) => valve.blame());
+    const why = holder
+      ? `${holder.name}() holds the source. A handler may be waiting for a later value of the stream that it holds`
+      : 'Nothing holds the source, so something in the pipeline never ends';
+    return new Error(`The pipeline does not finish: it stood still for ${this.#timeout} ms ${when}. ${why}`);
+  }
+}
+
+function runsOn(evidence: string): Error {
+  return new Error(`The source runs on without bound: ${evidence}. ${LIKELY_CAUSES}`);
+}
