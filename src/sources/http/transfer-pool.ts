@@ -1,6 +1,7 @@
 import { checkFunction, checkLimit } from '../../core/arguments.js';
 import { WireError } from '../../core/wire-error.js';
 import { DEFAULT_MAX_QUEUE } from '../../flow/queue-options.js';
+import type { FetchArguments } from './abortable-request.js';
 import { HostSlots } from './host-slots.js';
 import { Transfer } from './transfer.js';
 
@@ -12,8 +13,11 @@ export interface TransferPoolOptions {
   concurrencyPerHost?: number;
   /** How many may wait for a slot before `add` throws `ENOSPC`. 100,000 by default. */
   maxQueue?: number;
-  /** Sends a request, and must honour its `signal`. The platform's `fetch` by default. */
-  fetch?: (request: Request) => Promise<Response>;
+  /**
+   * Sends a request, and must honour its `signal`. The platform's `fetch` by default. `init` comes only if `add` got
+   * options that a `Request` cannot be trusted to carry, such as `dispatcher`, `proxy` or `referrer`.
+   */
+  fetch?: (request: Request, init?: RequestInit) => Promise<Response>;
 }
 
 /**
@@ -27,14 +31,14 @@ export interface TransferPoolOptions {
 export class TransferPool {
   readonly #slots = new HostSlots<Transfer>();
   readonly #maxQueue: number;
-  readonly #fetch: (request: Request) => Promise<Response>;
+  readonly #fetch: (...given: FetchArguments) => Promise<Response>;
   #closed = false;
 
   constructor({
     concurrency = Infinity,
     concurrencyPerHost = Infinity,
     maxQueue = DEFAULT_MAX_QUEUE,
-    fetch = (request) => globalThis.fetch(request),
+    fetch = (...given) => globalThis.fetch(...given),
   }: TransferPoolOptions = {}) {
     this.#maxQueue = checkLimit('maxQueue', maxQueue);
     this.#fetch = checkFunction('fetch', fetch);

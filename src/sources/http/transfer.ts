@@ -1,6 +1,7 @@
 import { checkSignal, onAbort } from '../../deferred/abort.js';
 import { Deferred, type DeferredExecutor } from '../../deferred/deferred.js';
 import { cancellation } from '../../deferred/outcome.js';
+import { abortableRequest, type FetchArguments } from './abortable-request.js';
 import { watchBody } from './watch-body.js';
 
 /** How far a transfer has come: waiting for a slot, waiting for the response, receiving the body, or over. */
@@ -10,6 +11,7 @@ export type TransferPhase = 'queued' | 'requesting' | 'receiving' | 'done';
 export class Transfer extends Deferred<Response> {
   /** What is sent. */
   readonly request: Request;
+  readonly #fetchArguments: FetchArguments;
   readonly #wire = new AbortController();
   readonly #respond: (response: Response) => void;
   readonly #onDone: (transfer: Transfer) => void;
@@ -29,9 +31,8 @@ export class Transfer extends Deferred<Response> {
     const signal = init?.signal === undefined ? (input as Partial<Request>)?.signal : init.signal;
     try {
       if (signal != null) checkSignal(signal);
-      // `fetch` also takes a Request as its options, whose members a spread would lose.
-      const [base, options] = init instanceof Request ? [new Request(input, init), {}] : [input, init];
-      this.request = new Request(base, { ...options, signal: this.#wire.signal });
+      this.#fetchArguments = abortableRequest(input, init, this.#wire.signal);
+      this.request = this.#fetchArguments[0];
     } catch (error) {
       // Nobody will ever see this Deferred, so it must not stay pending as a leak.
       super.cancel();
@@ -65,10 +66,10 @@ export class Transfer extends Deferred<Response> {
   }
 
   /** @internal Sends the request. Never rejects. */
-  async send(fetch: (request: Request) => Promise<Response>): Promise<void> {
+  async send(fetch: (...given: FetchArguments) => Promise<Response>): Promise<void> {
     this.#phase = 'requesting';
     try {
-      const response = await fetch(this.request);
+      const response = await fetch(...this.#fetchArguments);
       if (this.#phase === 'requesting') this.#phase = 'receiving';
       this.#respond(watchBody(response, this.#wire.signal, () => this.#finish()));
     } catch (error) {

@@ -2,7 +2,7 @@ import { getEventListeners } from 'node:events';
 import { text } from 'node:stream/consumers';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { lastValueFrom, tap } from 'rxjs';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { Deferred } from '../../../src/deferred/deferred.js';
 import { fromResponse } from '../../../src/sources/http/from-response.js';
 import type { Transfer } from '../../../src/sources/http/transfer.js';
@@ -38,6 +38,49 @@ describe('a transfer', () => {
       new Request(server.url('/a'), { method: 'DELETE' }),
     );
     expect(await response.text()).toBe('DELETE /b');
+  });
+
+  class Options {
+    readonly #tag = 'from a getter';
+    get headers() {
+      return { 'x-tag': this.#tag };
+    }
+  }
+  const referred = (url: string, referrerPolicy: ReferrerPolicy) =>
+    new Request(url, { referrer: `${url}page?secret=1`, referrerPolicy });
+
+  it.each<[string, (url: string) => Parameters<typeof fetch>]>([
+    ['a referrer', (url) => [referred(url, 'unsafe-url')]],
+    ['a referrer policy', (url) => [referred(url, 'origin')]],
+    ['empty options', (url) => [referred(url, 'unsafe-url'), {}]],
+    [
+      'options that reset the referrer',
+      (url) => [referred(url, 'unsafe-url'), { signal: AbortSignal.timeout(60_000) }],
+    ],
+    ['a referrer in the options', (url) => [url, { referrer: `${url}page`, priority: 'low' }]],
+    ['a Request as options', (url) => [url, referred(url, 'origin')]],
+    ['inherited options', (url) => [url, Object.create({ method: 'POST', body: 'data' })]],
+    ['options of a class', (url) => [url, new Options()]],
+    ['a cache mode', (url) => [new Request(url, { cache: 'no-store' })]],
+    ['keepalive', (url) => [url, { method: 'POST', body: 'data', keepalive: true }]],
+    ['a streamed body', (url) => [url, { method: 'POST', body: new Blob(['data']).stream(), duplex: 'half' }]],
+  ])('sends just what fetch sends, given %s', async (_, argumentsFor) => {
+    const server = await httpServer(async ({ request, reply }) =>
+      reply.end(JSON.stringify([request.method, request.headers, await text(request)])),
+    );
+    const expected = await (await fetch(...argumentsFor(server.url('/')))).json();
+    expect(await (await new TransferPool().add(...argumentsFor(server.url('/')))).json()).toEqual(expected);
+  });
+
+  it("hands fetch the options that a Request has no place for, such as Bun's proxy", async () => {
+    const send = vi.fn(async () => new Response());
+    const pool = new TransferPool({ fetch: send });
+    await pool.add('http://127.0.0.1/', { method: 'POST', body: 'data' });
+    await pool.add('http://127.0.0.1/', { proxy: 'http://127.0.0.1:1', referrerPolicy: 'no-referrer' });
+    expect(send.mock.calls).toEqual([
+      [expect.any(Request)],
+      [expect.any(Request), { proxy: 'http://127.0.0.1:1', referrer: 'about:client', referrerPolicy: 'no-referrer' }],
+    ]);
   });
 
   it('keeps the url, type and headers of a redirected response, in clones too', async () => {
