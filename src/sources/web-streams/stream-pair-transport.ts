@@ -1,9 +1,9 @@
 import { Connection } from '../../connection/connection.js';
 import type { Settings } from '../../connection/options.js';
 import type { Transport, TransportSink } from '../../connection/transport.js';
-import type { UnsharedBytes } from '../../core/bytes.js';
-import { type Chunk, toBytes } from '../../core/bytes.js';
+import type { Chunk } from '../../core/bytes.js';
 import { type Done, ignore } from '../../core/callbacks.js';
+import { ChunkStream } from '../../core/chunk-stream.js';
 import { WireError } from '../../core/wire-error.js';
 import { checkStreamPair, type ReadableLike, type WritableLike } from './stream-pair.js';
 
@@ -57,7 +57,8 @@ class StreamPairTransport<Handle> implements Transport<Handle> {
   }
 
   write(bytes: Uint8Array, done: Done): void {
-    this.#writer.write(bytes as UnsharedBytes).then(
+    // A sink owns its chunk, and a byte stream's `enqueue` detaches all the memory that the chunk is a view of.
+    this.#writer.write(new Uint8Array(bytes)).then(
       () => done(),
       (error) => done(error ?? abortedError()),
     );
@@ -88,14 +89,16 @@ class StreamPairTransport<Handle> implements Transport<Handle> {
   }
 
   async #pump(sink: TransportSink): Promise<void> {
+    const chunks = new ChunkStream((bytes) => sink.data(bytes));
     for (;;) {
       const { done, value } = await this.#reader.read();
       if (done || this.#destroyed) break;
-      sink.data(toBytes(value as Chunk));
+      chunks.push(value as Chunk);
       while (this.#paused) await this.#resumed();
       if (this.#destroyed) return;
     }
     if (this.#destroyed) return;
+    chunks.end();
     this.#inputEnded = true;
     sink.end();
     await this.#writer.closed.catch(ignore);

@@ -81,6 +81,25 @@ it('releases the locks on destroy(), though a write never finishes', async () =>
   expect(locks()).toEqual([false, false]);
 });
 
+it('gives a sink chunks of its own, which a byte stream may detach', async () => {
+  const peer = {};
+  const readable = new ReadableStream({ type: 'bytes', start: (input) => Object.assign(peer, { input }) });
+  const writable = new WritableStream({ write: (chunk) => peer.input.enqueue(chunk), close: () => peer.input.close() });
+  const c = await open(fromStreams({ readable, writable }));
+  const large = new Uint8Array(200_000).fill(0x78);
+  for (const chunk of ['a', large, Buffer.from('pooled'), large]) c.write(chunk);
+  c.end();
+  const echo = Buffer.concat(await lastValueFrom(c.pipe(toArray())));
+  expect(String(echo)).toBe(`a${latin1(large)}pooled${latin1(large)}`);
+  expect(large).toHaveLength(200_000);
+});
+
+it('joins a character that two string chunks share', async () => {
+  const { pair, peer } = scriptedPair();
+  for (const chunk of ['\uD83D', '\uDE42\n']) peer.input.enqueue(chunk);
+  expect(await firstValueFrom(fromStreams(pair).pipe(session((c) => c.read(line()))))).toBe('🙂');
+});
+
 it('stops pulling at the high water mark, and goes on when read', async () => {
   let pulls = 0;
   const pull = (input) => (++pulls > 100 ? input.close() : input.enqueue(bytes('123456789\n')));
