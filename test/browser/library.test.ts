@@ -154,6 +154,30 @@ describe('a native WebSocket', () => {
     expect(received).toBe(1000 * 65_536);
   });
 
+  it('uploads from a hidden page with no timer, to a server that replies and closes', async () => {
+    const { server, url } = await webSocketServer();
+    server.on('connection', (peer) => {
+      let received = 0;
+      peer.on('message', (data) => {
+        received += data.length;
+        if (received === 2 ** 21) peer.send(`${received}\n`, () => peer.close(1000));
+      });
+    });
+    const upload = async (url) => {
+      // Playwright keeps every page visible, and its timers prompt.
+      Object.defineProperty(document, 'visibilityState', { value: 'hidden', configurable: true });
+      const scheduler = { now: () => 0, schedule: () => new rxjs.Subscription() };
+      try {
+        const blocks$ = wire.fromIterable(Array(32).fill(new Uint8Array(65_536)));
+        const talk = (c) => rxjs.concat(blocks$.pipe(wire.writeTo(c)), c.pipe(wire.lines()));
+        return await all(wire.connectWebSocket(url, { scheduler }).pipe(wire.session(talk)));
+      } finally {
+        delete document.visibilityState;
+      }
+    };
+    expect(await evaluate(upload, url)).toEqual([String(2 ** 21)]);
+  });
+
   it('fails with ENOSPC when unread input piles up', async () => {
     const { server, url } = await webSocketServer();
     server.on('connection', (peer) => {
@@ -186,6 +210,40 @@ it("talks over the browser's Web Streams, and unlocks them", async () => {
     return [echo, pair.readable.locked, pair.writable.locked];
   });
   expect(result).toEqual(['é', false, false]);
+});
+
+it('leaves written bytes whole when the sink is a byte stream', async () => {
+  const sizes = await evaluate(async () => {
+    const peer = {};
+    const readable = new ReadableStream({ type: 'bytes', start: (input) => Object.assign(peer, { input }) });
+    const writable = new WritableStream({ write: (chunk) => peer.input.enqueue(chunk) });
+    const c = await wire.open(wire.fromStreams({ readable, writable }));
+    const sent = new Uint8Array(200_000);
+    const echo = await c.request(sent, wire.chunk(sent.length));
+    c.destroy();
+    return [sent.length, echo.length];
+  });
+  expect(sizes).toEqual([200_000, 200_000]);
+});
+
+it.each([
+  [{}, '/'],
+  [{ referrerPolicy: 'no-referrer' }, undefined],
+  [{ referrer: '' }, undefined],
+  [{ referrer: '/other?a=1' }, '/other?a=1'],
+  [{ referrer: '/other?a=1', referrerPolicy: 'origin' }, '/'],
+  [{ method: 'POST', body: 'data', referrerPolicy: 'no-referrer', cache: 'no-store', keepalive: true }, undefined],
+  [{ mode: 'no-cors', credentials: 'omit', priority: 'low', referrerPolicy: 'no-referrer' }, undefined],
+])('sends a pooled request with %j just as fetch does', async (init, referrerPath) => {
+  site.routes['/headers'] = (request, response) => response.end(JSON.stringify(request.headers));
+  const [expected, ...pooled] = await evaluate((init) => {
+    const pool = new wire.TransferPool();
+    const request = () => new Request('/headers', init);
+    const responses = [fetch(request()), pool.add(request()), pool.add('/headers', init)];
+    return Promise.all(responses.map(async (response) => (await response).json()));
+  }, init);
+  expect(expected.referer).toBe(referrerPath && new URL(referrerPath, site.page.url()).href);
+  expect(pooled).toEqual([expected, expected]);
 });
 
 it('reads server-sent events from a fetch that is still streaming, and aborts it on unsubscribe', async () => {

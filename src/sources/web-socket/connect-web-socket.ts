@@ -4,7 +4,7 @@ import { emitOnly } from '../../connection/ownership.js';
 import { badArgument, checkChoice, checkDuration, checkFunction } from '../../core/arguments.js';
 import { WireError } from '../../core/wire-error.js';
 import { IdleTimer } from '../../flow/idle-timer.js';
-import { ABNORMAL_CLOSURE, WebSocketCloseError } from './web-socket-close-error.js';
+import { errorOf } from './web-socket-close-error.js';
 import { WebSocketConnection } from './web-socket-connection.js';
 import { abortSocket, listenTo, type WebSocketEventLike, type WebSocketLike } from './web-socket-like.js';
 
@@ -69,8 +69,8 @@ export function connectWebSocket<Socket extends WebSocketLike = WebSocketLike>(
 
     const timeOut = (): void =>
       subscriber.error(new WireError('ETIMEDOUT', `${failed} within ${connectTimeout} ms (connectTimeout)`));
-    const fail = ({ error }: WebSocketEventLike): void =>
-      subscriber.error(error ?? new WebSocketCloseError(ABNORMAL_CLOSURE, '', `${failed}; the console may say why`));
+    const fail = (event: WebSocketEventLike): void =>
+      subscriber.error(errorOf(event, event.error ? failed : `${failed}; the console may say why`));
     const timer = new IdleTimer(connectTimeout, timeOut, settings.scheduler);
     const stopListening = listenTo(socket, {
       error: fail,

@@ -1,5 +1,6 @@
 import { describe } from '../../core/arguments.js';
 import { WireError } from '../../core/wire-error.js';
+import type { WebSocketEventLike } from './web-socket-like.js';
 
 /** The code that stands for a connection lost without a closing handshake. */
 export const ABNORMAL_CLOSURE = 1006;
@@ -16,6 +17,17 @@ export class WebSocketCloseError extends WireError {
     this.closeCode = closeCode;
     this.closeReason = closeReason;
   }
+}
+
+/**
+ * What an `error` or `close` event reports. The errors of `ws` pass through. A standard WebSocket fails as it does in a
+ * browser: the error that some runtimes add, which in Node is an empty `TypeError`, is only the cause.
+ */
+export function errorOf(event: WebSocketEventLike, message?: string): unknown {
+  const { error } = event;
+  if (error && !('isTrusted' in event)) return error;
+  const lost = new WebSocketCloseError(ABNORMAL_CLOSURE, '', message);
+  return error ? Object.defineProperty(lost, 'cause', { value: error, configurable: true, writable: true }) : lost;
 }
 
 function explain(code: number, reason: string): string {

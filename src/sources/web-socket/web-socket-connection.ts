@@ -20,6 +20,8 @@ export class WebSocketConnection<Socket extends WebSocketLike = WebSocketLike> e
     const transport = new WebSocketTransport(socket, settings);
     super(transport, settings);
     this.#transport = transport;
+    // `writeTimeout` and `linger` must not fire while the socket is sending what it took earlier.
+    transport.sendBuffer.onProgress = () => this.endpoint.afterWriting(true);
     this.protocol = socket.protocol;
   }
 

@@ -9,6 +9,7 @@ export interface WebSocketEventLike {
   readonly error?: unknown;
   readonly code?: number;
   readonly reason?: string;
+  readonly wasClean?: boolean;
 }
 
 /** What rxwire needs of a WebSocket. The browser's has it, and so has that of the `ws` package. */
@@ -39,6 +40,9 @@ export interface WebSocketLike {
   /** Used where it exists, as in `ws`, to abort without a closing handshake. */
   terminate?(): void;
 }
+
+/** The `readyState` in which a socket sends. */
+export const OPEN = 1;
 
 /** Adds listeners, and returns what removes them. */
 export function listenTo(

@@ -1,6 +1,3 @@
-// Invariant: at most one write or end is waiting for the socket's buffer, as the write queue waits for it in turn.
-
-import type { Subscription } from 'rxjs';
 import { webSocketMessage } from '../../codecs/length/web-socket-message.js';
 import type { Settings } from '../../connection/options.js';
 import type { Transport, TransportSink } from '../../connection/transport.js';
@@ -11,8 +8,9 @@ import type { Done } from '../../core/callbacks.js';
 import { type Codec, NEED_MORE } from '../../core/codec.js';
 import { Driver } from '../../core/driver.js';
 import { WireError } from '../../core/wire-error.js';
-import { ABNORMAL_CLOSURE, WebSocketCloseError } from './web-socket-close-error.js';
-import { abortSocket, listenTo, type WebSocketEventLike, type WebSocketLike } from './web-socket-like.js';
+import { SendBuffer } from './send-buffer.js';
+import { ABNORMAL_CLOSURE, errorOf, WebSocketCloseError } from './web-socket-close-error.js';
+import { abortSocket, listenTo, OPEN, type WebSocketEventLike, type WebSocketLike } from './web-socket-like.js';
 
 export interface WebSocketSettings extends Settings {
   readonly messages: boolean;
@@ -24,9 +22,7 @@ export interface CloseFrame {
   readonly reason: string;
 }
 
-const OPEN = 1;
 const NO_STATUS = 1005;
-const LONGEST_POLL_MS = 64;
 
 /** A transport over an open WebSocket. */
 export class WebSocketTransport<Socket extends WebSocketLike> implements Transport<Socket> {
@@ -35,14 +31,15 @@ export class WebSocketTransport<Socket extends WebSocketLike> implements Transpo
   farewell: CloseFrame = { code: 1000, reason: '' };
   /** How the socket closed, once it has. */
   outcome: CloseFrame | undefined;
+  readonly sendBuffer: SendBuffer;
   readonly #settings: WebSocketSettings;
   readonly #messages: MessageFraming | undefined;
   #ended = false;
-  #poll: Subscription | undefined;
   #stopListening: (() => void) | undefined;
 
   constructor(socket: Socket, settings: WebSocketSettings) {
     this.handle = socket;
+    this.sendBuffer = new SendBuffer(socket, settings);
     this.#settings = settings;
     this.#messages = settings.messages ? new MessageFraming() : undefined;
   }
@@ -51,7 +48,7 @@ export class WebSocketTransport<Socket extends WebSocketLike> implements Transpo
     this.#stopListening = listenTo(this.handle, {
       message: ({ data }) => this.#receive(data as Chunk, sink),
       // A browser gives no cause, and its `close` event follows.
-      error: ({ error }) => error && sink.error(error),
+      error: (event) => event.error && this.#failed(event, sink),
       close: (event) => this.#closed(event, sink),
     });
   }
@@ -71,8 +68,7 @@ export class WebSocketTransport<Socket extends WebSocketLike> implements Transpo
     const send = (message: string | Uint8Array): void => socket.send(message as string | UnsharedBytes);
     if (this.#messages) this.#messages.split(bytes, send);
     else send(bytes);
-    const { highWaterMark, maxWriteBuffer } = this.#settings;
-    return this.#whenAtMost(Math.min(highWaterMark, maxWriteBuffer), done);
+    return this.sendBuffer.whenRoom(done);
   }
 
   end(done: Done): void {
@@ -80,7 +76,7 @@ export class WebSocketTransport<Socket extends WebSocketLike> implements Transpo
       done(new WireError('EPIPE', 'The output ended inside a message'));
       return;
     }
-    this.#whenAtMost(0, () => {
+    this.sendBuffer.whenEmpty(() => {
       this.#ended = this.handle.readyState === OPEN;
       if (this.#ended) this.handle.close(this.farewell.code, this.farewell.reason);
       done();
@@ -89,29 +85,15 @@ export class WebSocketTransport<Socket extends WebSocketLike> implements Transpo
 
   destroy(): void {
     if (!this.#stopListening) return;
-    this.#poll?.unsubscribe();
+    this.sendBuffer.stop();
     this.#stopListening();
     this.#stopListening = undefined;
     if (!this.outcome) abortSocket(this.handle);
   }
 
-  /** A WebSocket has no drain event, so its buffer must be polled. Returns whether there was no need to wait. */
-  #whenAtMost(limit: number, then: () => void, delay = 1): boolean {
-    const before = this.handle.bufferedAmount;
-    if (before <= limit) {
-      then();
-      return true;
-    }
-    const poll = this.#settings.scheduler.schedule(() => {
-      poll.unsubscribe();
-      const moving = this.handle.bufferedAmount < before;
-      this.#whenAtMost(limit, then, moving ? 1 : Math.min(2 * delay, LONGEST_POLL_MS));
-    }, delay);
-    this.#poll = poll;
-    return false;
-  }
-
   #receive(data: Chunk, sink: TransportSink): void {
+    // A reply often means that all is sent, and unlike a timer it is never throttled.
+    this.sendBuffer.check();
     let bytes: Uint8Array;
     try {
       bytes = toBytes(this.#messages ? this.#messages.codec.encode(data) : data);
@@ -122,11 +104,31 @@ export class WebSocketTransport<Socket extends WebSocketLike> implements Transpo
     sink.data(bytes);
   }
 
-  #closed({ code = ABNORMAL_CLOSURE, reason = '' }: WebSocketEventLike, sink: TransportSink): void {
+  #failed(event: WebSocketEventLike, sink: TransportSink): void {
+    const error = errorOf(event);
+    if (error instanceof WebSocketCloseError) this.outcome = { code: error.closeCode, reason: '' };
+    sink.error(error);
+  }
+
+  #closed(event: WebSocketEventLike, sink: TransportSink): void {
+    const { reason = '' } = event;
+    // Deno gives 0 where the standard says 1006.
+    const code = event.code || ABNORMAL_CLOSURE;
     this.outcome = { code, reason };
     const answersOurs = this.#ended && [this.farewell.code, 1000, NO_STATUS].includes(code);
-    if (answersOurs || this.#settings.normalCodes.includes(code)) sink.close();
+    if (answersOurs || this.#settings.normalCodes.includes(code)) this.#closedNormally(event, sink);
     else sink.error(new WebSocketCloseError(code, reason));
+  }
+
+  #closedNormally({ wasClean = true }: WebSocketEventLike, sink: TransportSink): void {
+    const unsent = this.sendBuffer.unsentAtClose(wasClean);
+    if (unsent > this.sendBuffer.usualRoom) {
+      sink.error(new WireError('EPIPE', `The peer closed the connection with at least ${unsent} bytes unsent`));
+      return;
+    }
+    // The last write may have gone out since the last poll.
+    this.sendBuffer.check();
+    sink.close();
   }
 }
 
