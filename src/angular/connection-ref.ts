@@ -9,7 +9,8 @@ import type { ReconnectOptions } from '../operators/sessions/reconnect.js';
  * Where a {@link ConnectionRef} stands.
  *
  * - `'idle'`: there is no source yet, or the page is being rendered on a server.
- * - `'connecting'`, `'connected'`, and `'waiting'` before the next attempt.
+ * - `'connecting'`, and `'connected'` for just as long as `send` works.
+ * - `'waiting'`: for the connection to finish closing, or for the next attempt.
  * - `'closed'` and `'failed'`: no attempt follows; the last ended cleanly, or with `error()`.
  */
 export type ConnectionStatus = 'idle' | 'connecting' | 'connected' | 'waiting' | 'closed' | 'failed';

@@ -1,25 +1,22 @@
 import {
   assertInInjectionContext,
-  computed,
   DestroyRef,
-  effect,
   Injector,
   inject,
   NgZone,
   PLATFORM_ID,
-  signal,
+  type Signal,
   untracked,
+  type WritableSignal,
 } from '@angular/core';
-import { type Observable, type ObservableInput, Subject, type Subscription } from 'rxjs';
+import type { Observable, ObservableInput } from 'rxjs';
 import type { Connection } from '../connection/connection.js';
-import { checkFunction } from '../core/arguments.js';
 import type { Chunk } from '../core/bytes.js';
 import { checkCodec } from '../core/codec.js';
-import { WireError } from '../core/wire-error.js';
 import { decode } from '../operators/framing/decode.js';
-import { type ReconnectOptions, type ReconnectStatus, reconnect } from '../operators/sessions/reconnect.js';
-import { session } from '../operators/sessions/session.js';
-import type { ConnectionRef, ConnectionStatus, InjectConnectionOptions } from './connection-ref.js';
+import type { ConnectionRef, InjectConnectionOptions } from './connection-ref.js';
+import { ConnectionState } from './connection-state.js';
+import { followSource } from './follow-source.js';
 import { checkConnectionSource, replacementFor } from './provide-connection-source.js';
 
 /**
@@ -30,7 +27,7 @@ import { checkConnectionSource, replacementFor } from './provide-connection-sour
  * readonly feed = injectConnection(connectWebSocket('/feed'), { read: jsonLine<Tick>(), write: jsonLine<Order>() });
  *
  * @param source A source of connections, or a function that makes one from signals such as inputs. When they change,
- * the connection is closed and the new source is dialled; `undefined` means not to connect.
+ * the connection is closed and the new source is dialled; `undefined` means not to connect, and a throw is `'failed'`.
  */
 export function injectConnection<T, Sent = Chunk, Initial = undefined, C extends Connection = Connection>(
   source: Observable<C> | (() => Observable<C> | undefined),
@@ -43,102 +40,57 @@ export function injectConnection<T, Sent = Chunk, Initial = undefined, C extends
   const injector = options.injector ?? inject(Injector);
   const zone = injector.get(NgZone, null);
   const replacement = replacementFor(injector, options.name) as Observable<C> | undefined;
-
-  const value = signal<T | Initial>(options.initialValue as Initial);
-  const status = signal<ConnectionStatus>('idle');
-  const error = signal<unknown>(undefined);
-  const values = new Subject<T>();
-  const retrying = reconnect<T>(reportingTo(show, options.reconnect));
-  let current: C | undefined;
-  let subscription: Subscription | undefined;
+  const state = new ConnectionState(read, options.initialValue as Initial, options.reconnect);
 
   /** A pending timer in the zone keeps the app from being stable, and a caller's effect must not track our signals. */
   function outside<R>(work: () => R): R {
     return untracked(() => (zone ? zone.runOutsideAngular(work) : work()));
   }
 
-  function show(report: ReconnectStatus): void {
-    if (report.state !== 'connecting') error.set('error' in report ? report.error : undefined);
-    status.set(report.state === 'failed' && report.error === undefined ? 'closed' : report.state);
+  function dial(wanted: Observable<C>): void {
+    outside(() => state.dial(replacement ?? wanted));
   }
 
-  function start(wanted: Observable<C>): void {
-    const stream = (replacement ?? checkConnectionSource(wanted)).pipe(
-      session((connection) => {
-        current = connection;
-        return read(connection);
-      }),
-      retrying,
-    );
-    subscription = stream.subscribe({
-      next(next) {
-        value.set(next);
-        values.next(next);
-      },
-      error: (failure) => show({ state: 'failed', error: failure }),
-    });
-  }
-
-  function stop(then: ConnectionStatus): void {
-    current = undefined;
-    subscription?.unsubscribe();
-    status.set(then);
-  }
-
-  function switchTo(wanted: Observable<C> | undefined): void {
-    stop('idle');
-    value.set(options.initialValue as Initial);
-    error.set(undefined);
-    if (wanted !== undefined) start(wanted);
+  function follow(choose: () => Observable<C> | undefined): void {
+    const checked = (): Observable<C> | undefined => {
+      const chosen = choose();
+      return chosen === undefined || replacement ? chosen : checkConnectionSource(chosen);
+    };
+    state.checkSource = followSource(checked, injector, { leave: (next) => outside(() => state.leave(next)), dial });
   }
 
   function send(sent: Sent): boolean {
-    if (!current || status() !== 'connected') {
-      throw new WireError('EPIPE', `Cannot send while the status is '${status()}'; wait for 'connected'`);
-    }
-    return write ? current.write(write, sent) : current.write(sent as Chunk);
+    const connection = state.writable();
+    return write ? connection.write(write, sent) : connection.write(sent as Chunk);
   }
 
-  injector.get(DestroyRef).onDestroy(() => {
-    outside(() => stop('closed'));
-    values.complete();
-  });
+  injector.get(DestroyRef).onDestroy(() => outside(() => state.destroy()));
   if (injector.get(PLATFORM_ID, null) !== 'server') {
-    if (typeof source === 'function') follow(source, injector, (wanted) => outside(() => switchTo(wanted)));
-    else outside(() => start(source));
+    if (typeof source === 'function') follow(source);
+    else dial(source);
   }
+  const catchUp = (): void => state.catchUp();
   return {
-    value: value.asReadonly(),
-    status: status.asReadonly(),
-    error: error.asReadonly(),
-    values: values.asObservable(),
+    // Only the status depends on the source function, so that the function may read a `computed` of the other two.
+    status: readAfter(catchUp, state.status),
+    value: readAfter(() => untracked(catchUp), state.value),
+    error: readAfter(() => untracked(catchUp), state.error),
+    values: state.values.asObservable(),
     send: (sent) => outside(() => send(sent)),
   };
 }
 
-/** Calls back with each new result of a function of signals. */
-function follow<V>(compute: () => V, injector: Injector, onChange: (value: V) => void): void {
-  const latest = computed(compute);
-  effect(() => onChange(latest()), { injector });
+/** A read-only signal that calls `update` before each read. */
+function readAfter<V>(update: () => void, source: WritableSignal<V>): Signal<V> {
+  const read = (): V => {
+    update();
+    return source();
+  };
+  return Object.assign(read, source.asReadonly());
 }
 
 function readerOf<T, C extends Connection>(
   read: InjectConnectionOptions<T, never, never, C>['read'],
 ): (connection: C) => ObservableInput<T> {
   return typeof read === 'function' ? read : decode(read);
-}
-
-/** The user's options, with `show` told of each status before the user's own listener is. */
-function reportingTo(show: (status: ReconnectStatus) => void, given: ReconnectOptions | false = {}): ReconnectOptions {
-  if (given === false) return { attempts: 0, status: show };
-  const { status } = given;
-  if (status !== undefined) checkFunction('status', typeof status === 'object' ? status?.next : status);
-  return {
-    ...given,
-    status(report) {
-      show(report);
-      if (typeof status === 'function') status(report);
-      else status?.next(report);
-    },
-  };
 }

@@ -1,9 +1,20 @@
 // @vitest-environment jsdom
 import '@angular/compiler';
-import { createEnvironmentInjector, EnvironmentInjector, effect, PLATFORM_ID, signal } from '@angular/core';
+import {
+  ApplicationRef,
+  computed,
+  createEnvironmentInjector,
+  EnvironmentInjector,
+  effect,
+  isSignal,
+  PLATFORM_ID,
+  signal,
+  untracked,
+} from '@angular/core';
+import { rxResource } from '@angular/core/rxjs-interop';
 import { TestBed } from '@angular/core/testing';
 import { BrowserTestingModule, platformBrowserTesting } from '@angular/platform-browser/testing';
-import { Subject, take } from 'rxjs';
+import { defer, NEVER, repeat, Subject, take } from 'rxjs';
 import { connectWebSocket, jsonLine, line, lines } from 'rxwire';
 import { injectConnection, provideConnectionSource } from 'rxwire/angular';
 import { VirtualPeer } from 'rxwire/testing';
@@ -124,6 +135,192 @@ it('follows a source that is made of signals', () => {
   expect([feed.value(), peer.connected, other.connected]).toEqual(['none', false, true]);
   choose(undefined);
   expect([feed.status(), other.connected]).toEqual(['idle', false]);
+});
+
+describe('between a change of signals and change detection', () => {
+  function inRoomA(options = {}) {
+    const rooms = { a: peer, b: new VirtualPeer() };
+    const room = signal('a');
+    const choose = () => {
+      if (room() === 'logged out') throw new Error('no token');
+      return room() === 'a URL' ? 'ws://127.0.0.1' : rooms[room()];
+    };
+    const feed = connected({ initialValue: 'none', ...options }, choose);
+    TestBed.tick();
+    peer.send('from a\n');
+    return { feed, room, rooms };
+  }
+
+  it('sends nothing to the old source', () => {
+    const { feed, room, rooms } = inRoomA();
+    room.set('b');
+    expect(thrownBy(() => feed.send('for b')).message).toContain("'connecting'");
+    TestBed.tick();
+    feed.send('again');
+    expect([rooms.a.writtenText, rooms.a.connected, rooms.b.writtenText]).toEqual(['', false, 'again']);
+  });
+
+  it.each([
+    ['status', 'b', 'connecting'],
+    ['status', 'nowhere', 'idle'],
+    ['status', 'logged out', 'failed'],
+    ['value', 'b', 'none'],
+    ['error', 'logged out', new Error('no token')],
+  ])('shows the new %s for %s, and dials nothing yet', (member, next, expected) => {
+    const { feed, room, rooms } = inRoomA();
+    room.set(next);
+    expect([feed[member](), rooms.b.dials]).toEqual([expected, 0]);
+    expect(isSignal(feed[member])).toBe(true);
+  });
+
+  it('updates a computed of the status', () => {
+    const { feed, room } = inRoomA();
+    const online = computed(() => feed.status() === 'connected');
+    expect(online()).toBe(true);
+    room.set('b');
+    expect(online()).toBe(false);
+  });
+
+  it('emits no more of the old source, even from the same chunk', () => {
+    const { feed, room } = inRoomA();
+    const seen = observe(feed.values);
+    feed.values.subscribe(() => room.set('b'));
+    peer.send('moved\nlate\n');
+    expect(seen.values).toEqual(['moved']);
+  });
+
+  it('does not dial the old source again', () => {
+    const { room } = inRoomA({ reconnect: { minDelay: 0, scheduler: { now: () => 0, schedule } } });
+    let redial;
+    function schedule(work) {
+      redial = () => work.call({ unsubscribe() {} });
+      return { unsubscribe() {} };
+    }
+    peer.reset();
+    room.set('b');
+    redial();
+    expect(peer.dials).toBe(1);
+  });
+
+  it('keeps the connection if the signals change back unseen, and dials again if they were seen', () => {
+    const { feed, room } = inRoomA();
+    room.set('b');
+    room.set('a');
+    TestBed.tick();
+    expect([feed.value(), peer.dials]).toEqual(['from a', 1]);
+    room.set('b');
+    feed.status();
+    room.set('a');
+    TestBed.tick();
+    expect([feed.status(), peer.dials]).toEqual(['connected', 2]);
+  });
+
+  it.each([
+    ['logged out', 'no token'],
+    ['a URL', 'connectWebSocket(url)'],
+  ])('closes and fails when the function is given %s, until the next change', (bad, message) => {
+    const { feed, room, rooms } = inRoomA();
+    room.set(bad);
+    TestBed.tick();
+    expect(peer.connected).toBe(false);
+    expect([feed.status(), feed.value(), feed.error().message]).toEqual([
+      'failed',
+      'none',
+      expect.stringContaining(message),
+    ]);
+    room.set('b');
+    TestBed.tick();
+    expect([feed.status(), feed.error(), rooms.b.connected]).toEqual(['connected', undefined, true]);
+  });
+
+  it('lets the function read the state, also through a computed', () => {
+    const token = signal(1);
+    const cursor = computed(() => feed.value());
+    const seen = [];
+    const feed = connected({}, () => {
+      seen.push([token(), untracked(cursor), untracked(feed.status)]);
+      return defer(() => peer);
+    });
+    TestBed.tick();
+    peer.send('7\n');
+    token.set(2);
+    expect(feed.status()).toBe('connecting');
+    expect(seen).toEqual([
+      [1, undefined, 'idle'],
+      [2, '7', 'connected'],
+    ]);
+  });
+});
+
+describe("'connected' means that send works", () => {
+  it('from the status callback, on each connection', () => {
+    const status = ({ state }) => state === 'connected' && feed.send('hello');
+    const feed = connected({ reconnect: { ...RETRY, status } }, () => peer);
+    TestBed.tick();
+    expect([feed.status(), peer.writtenText]).toEqual(['connected', 'hello']);
+    peer.reset();
+    vi.advanceTimersByTime(100);
+    expect([feed.status(), feed.error(), peer.dials]).toEqual(['connected', undefined, 2]);
+  });
+
+  it.each([
+    ['the reader completes', (c) => c.pipe(lines(), take(1)), () => peer.send('a\n')],
+    ['the reader fails', line(), () => peer.send(Uint8Array.of(0xff, 0x0a))],
+    ['an async reader returns', async (c) => await c.read(line()), () => peer.send('a\n')],
+    ['its stream completes', async (c) => c.pipe(lines(), take(1)), () => peer.send('a\n')],
+    ['an async reader fails', async (c) => await c.read(line()), () => peer.send(Uint8Array.of(0xff, 0x0a))],
+    ['the link is lost under a reader that goes on', () => NEVER, () => peer.reset()],
+  ])('so a view hears at once when %s', async (_, read, cause) => {
+    const feed = connected({ read, reconnect: { minDelay: 60_000, maxDelay: 60_000, jitter: 0 } });
+    const shown = [];
+    TestBed.runInInjectionContext(() => effect(() => void shown.push(feed.status())));
+    TestBed.tick();
+    peer.stall();
+    feed.send('keeps the close from finishing');
+    cause();
+    await vi.advanceTimersByTimeAsync(0);
+    TestBed.tick();
+    expect(shown).toEqual(['connected', 'waiting']);
+  });
+
+  it('so it is not shown after end()', () => {
+    const read = vi.fn(() => NEVER);
+    const feed = connected({ read });
+    expect(feed.status()).toBe('connected');
+    read.mock.calls[0][0].end();
+    expect(feed.status()).toBe('waiting');
+  });
+
+  it('also on the second connection of one source', () => {
+    const feed = connected({}, peer.pipe(repeat(2)));
+    peer.end();
+    vi.runOnlyPendingTimers();
+    feed.send('second');
+    expect([feed.status(), peer.dials, peer.writtenText]).toEqual(['connected', 2, 'second']);
+  });
+});
+
+it("lets a server render a resource that waits for a status other than 'idle'", async () => {
+  vi.useRealTimers();
+  TestBed.configureTestingModule({ providers: [{ provide: PLATFORM_ID, useValue: 'server' }] });
+  const feed = connected();
+  const params = computed(() => (feed.status() === 'idle' ? undefined : true));
+  const resource = TestBed.runInInjectionContext(() => rxResource({ params, stream: () => feed.values }));
+  await TestBed.inject(ApplicationRef).whenStable();
+  expect(resource.status()).toBe('idle');
+});
+
+it('feeds such a resource in the browser, and does not restart it on a reconnection', async () => {
+  const feed = connected();
+  const stream = vi.fn(() => feed.values);
+  const params = computed(() => (feed.status() === 'idle' ? undefined : true));
+  const resource = TestBed.runInInjectionContext(() => rxResource({ params, stream }));
+  TestBed.tick();
+  peer.send('a\n');
+  peer.reset();
+  await vi.advanceTimersByTimeAsync(0);
+  TestBed.tick();
+  expect([resource.value(), stream.mock.calls.length]).toEqual(['a', 1]);
 });
 
 it('does not make an effect that sends depend on the status', () => {
