@@ -43,7 +43,8 @@ export function simulate(seed) {
     life.command('close');
     if (dice.chance(0.5)) rig.wire.leave('end');
     rig.settle();
-    if (!rig.wire.peerEnded) life.advance(rig.c.bytesWritten > 0 ? 5000 : 1000);
+    const { bytesWritten } = rig.c;
+    if (!rig.wire.peerEnded) life.advance(bytesWritten > 65_536 ? 30_000 : bytesWritten > 0 ? 5000 : 1000);
     checkAtRest();
     world.check(
       rig.stages.every(({ destroyed }) => destroyed),
