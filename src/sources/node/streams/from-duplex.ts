@@ -54,8 +54,8 @@ class SerialTransport<Port extends SerialPort> extends AnyStreamTransport<Port> 
     const port = this.handle;
     const endpoint = this.connection?.endpoint;
     if (!endpoint?.closing || !port.isOpen) return void super.end(done);
-    port.drain(async () => {
-      done();
+    port.drain(async (error) => {
+      done(error);
       await closePort(port);
       endpoint.transportClosed();
     });

@@ -28,7 +28,8 @@ class StdioTransport extends StreamTransport<NodeJS.Process> {
 
 /**
  * A source of one connection that reads this process's stdin and writes its stdout. Closing it flushes stdout and
- * closes stdin, so that the process can exit. It serves one subscription in the life of a process.
+ * closes stdin, so that the process can exit. It serves one subscription in the life of a process. Node never closes
+ * stdout, so after `end()` the reader of a shell's pipe sees the end only when the process exits.
  */
 export function stdio(options: ConnectionOptions = {}): Observable<Connection<NodeJS.Process>> {
   const settings = settingsOf(options);

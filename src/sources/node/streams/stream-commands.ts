@@ -3,7 +3,7 @@
 import { Buffer } from 'node:buffer';
 import { finished, type Readable, type Writable } from 'node:stream';
 import type { Done } from '../../../core/callbacks.js';
-import { confirmsWrites } from '../shared/stream-state.js';
+import { closeError, confirmsWrites } from '../shared/stream-state.js';
 import { closePort, isSerialPort } from './serial-port.js';
 
 /** Each stream gets one `drain` listener for good: `compression` moves it to where it cannot be removed. */
@@ -17,7 +17,7 @@ export function asBuffer(bytes: Uint8Array): Buffer {
 /** Calls `done` when the chunk is taken, or with a stream that cannot tell, when it has room for more. */
 export function writeChunk(stream: Writable, chunk: unknown, done: Done): boolean {
   if (confirmsWrites(stream)) {
-    stream.write(chunk, (error) => done(error ? (stream.errored ?? error) : undefined));
+    stream.write(chunk, (error) => done(error ? causeOf(stream, error) : undefined));
     return stream.writableLength === 0 && stream.writable;
   }
   let settled = false;
@@ -26,11 +26,16 @@ export function writeChunk(stream: Writable, chunk: unknown, done: Done): boolea
     settled = true;
     done(error);
   };
-  const hasRoom = stream.write(chunk, (error) => error && settle(stream.errored ?? error)) !== false;
+  const hasRoom = stream.write(chunk, (error) => error && settle(causeOf(stream, error))) !== false;
   // Not at once, so that a burst is gathered, and an endless source lets the stream's own ticks run.
   if (hasRoom) process.nextTick(settle);
   else whenDrained(stream, settle);
   return false;
+}
+
+/** From Node 22 on, a write to a response whose client has left fails with ECANCELED, as if we had given up. */
+function causeOf(stream: Writable, error: NodeJS.ErrnoException): unknown {
+  return error.code === 'ECANCELED' && error.syscall ? closeError(stream, error) : (stream.errored ?? error);
 }
 
 function whenDrained(stream: Writable, done: Done): void {

@@ -10,11 +10,11 @@ import { streamFactory } from './stream-factory.js';
 import type { DuplexLike } from './stream-like.js';
 
 /** The two halves of a {@link transformLayer}. Each is a stream, or a function that makes one for each connection. */
-export interface Transforms {
+export interface Transforms<S extends DuplexLike = Transform> {
   /** What the input passes through, such as `zlib.createInflate`. Default: nothing. */
-  decode?: DuplexLike | (() => DuplexLike);
+  decode?: S | (() => S);
   /** What the output passes through, such as `zlib.createDeflate`. Default: nothing. */
-  encode?: DuplexLike | (() => DuplexLike);
+  encode?: S | (() => S);
 }
 
 /**
@@ -23,7 +23,7 @@ export interface Transforms {
  *
  *     connection.wrap(transformLayer({ decode: createInflate, encode: createDeflate }));
  */
-export function transformLayer({ decode, encode }: Transforms): Layer {
+export function transformLayer({ decode, encode }: Transforms<DuplexLike>): Layer {
   if (decode === undefined && encode === undefined) throw new TypeError('Give a decode or an encode stream, or both');
   const unchanged = (): Transform => new PassThrough();
   const makeDecoder = streamFactory(decode ?? unchanged, 'Transform');

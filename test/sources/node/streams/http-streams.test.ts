@@ -17,7 +17,10 @@ import { collect, failure, textOf } from '../helpers.js';
 
 async function listening(server) {
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => void server.close().closeAllConnections?.());
+  onTestFinished(() => {
+    server.close();
+    server.closeAllConnections?.();
+  });
   return { host: '127.0.0.1', port: server.address().port };
 }
 
