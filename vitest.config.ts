@@ -12,6 +12,8 @@ export default defineConfig({
   },
   test: {
     testTimeout: 60_000,
+    // The default leaves a core idle, which on a machine with two is half of it.
+    maxWorkers: '100%',
     projects: [
       {
         extends: true,
