@@ -10,7 +10,7 @@ export { stdio } from './sources/node/streams/stdio.js';
 export { type ToWritableOptions, toWritable } from './sources/node/streams/to-writable.js';
 export { type Transforms, transformLayer } from './sources/node/streams/transform-layer.js';
 export { startTls } from './sources/node/tls/handshake.js';
-export type { StartTlsOptions, TlsClientOptions, TlsServerOptions } from './sources/node/tls/options.js';
+export type { StartTlsOptions, TlsClientOptions, TlsIdentity, TlsServerOptions } from './sources/node/tls/options.js';
 export { type StopTlsOptions, stopTls } from './sources/node/tls/stop-tls.js';
 export type { TlsInfo } from './sources/node/tls/tls-info.js';
 export { tlsInfo } from './sources/node/tls/tls-info.js';

@@ -1,4 +1,4 @@
-// Node's TLS as a pure engine: it runs over a Duplex of ours, and never sees the real socket.
+// Node's TLS over a given wire: a Duplex of ours for a layer, or the real socket for a permanent client.
 
 import type { Duplex } from 'node:stream';
 import { connect, TLSSocket } from 'node:tls';
@@ -30,8 +30,8 @@ export function startEngine(wire: Duplex, settings: TlsSettings, listener: Engin
   });
 }
 
-/** Only `tls.Server` does this itself, and that takes no `secureContext` and hides the reason from its listeners. */
-function verifyClient(socket: TLSSocket): Error | undefined {
+/** `tls.Server` does this too, but takes no `secureContext` and passes a resumed session that had no certificate. */
+export function verifyClient(socket: TLSSocket): Error | undefined {
   const { ssl } = socket as TLSSocket & { ssl: { verifyError(): NodeJS.ErrnoException | null } };
   // OpenSSL finds no fault in a resumed session that never had a certificate.
   const refusal = socket.getPeerCertificate().raw ? ssl.verifyError() : missingCertificate();

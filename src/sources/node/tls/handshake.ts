@@ -19,6 +19,7 @@ import { TlsTransport } from './tls-transport.js';
  */
 export function startTls(connection: Connection, options: StartTlsOptions = {}): Single<TlsInfo> {
   checkConnection(connection);
+  if (options?.permanent) throw new TypeError('permanent is for connect and listen; startTls always makes a layer');
   const settings = options?.isServer ? serverSettings(options) : clientSettings(options, dialledHost(connection));
   return new TaskSingle((resolve, reject) => handshake(connection, settings, resolve, reject));
 }
@@ -39,7 +40,7 @@ export function handshake(
   if (notes.handshaking) return void reject(new WireError('EBUSY', 'A TLS handshake is already going on'));
   if (endpoint.writes.refusal) return void reject(endpoint.writes.refusal());
 
-  const message = `The TLS handshake took more than ${handshakeTimeout} ms (handshakeTimeout)`;
+  const message = tooSlow(handshakeTimeout);
   const stopWatching = watchSwitch(connection, handshakeTimeout, message, 'during the TLS handshake', fail);
   let pending = true;
   notes.handshaking = true;
@@ -61,7 +62,7 @@ export function handshake(
         secure(socket) {
           const info = infoOf(socket);
           settle();
-          notes.sessions.push({ info, transport, handshakeTimeout });
+          notes.sessions.push({ info, layer: { transport, handshakeTimeout } });
           resolve(info);
         },
         endedEarly() {
@@ -76,6 +77,10 @@ export function handshake(
   return () => {
     if (pending) connection.destroy();
   };
+}
+
+export function tooSlow(handshakeTimeout: number): string {
+  return `The TLS handshake took more than ${handshakeTimeout} ms (handshakeTimeout)`;
 }
 
 /** Gives a switch into or out of TLS its deadline, and calls `fail` if the connection is over first. */

@@ -1,6 +1,7 @@
 // Invariant: the engine gets one record at a time, and none after the peer's close_notify. It would swallow whatever
 // came next, and those bytes are the plaintext that `stopTls` goes on with.
 
+import { setImmediate } from 'node:timers';
 import type { Transport, TransportSink } from '../../../connection/transport.js';
 import { ByteBuffer } from '../../../core/byte-buffer.js';
 import type { Failure } from '../../../core/callbacks.js';
@@ -49,6 +50,8 @@ export interface RecordConsumer {
   recordsEnded(): void;
   /** The transport is gone, and all that it gave has been consumed. */
   closed(): void;
+  /** The transport has failed behind the last record. */
+  broke(error: unknown): void;
   fail(error: unknown): void;
 }
 
@@ -120,7 +123,7 @@ export class RecordFeed implements TransportSink {
     while (!this.#busy && this.#state === 'feeding' && (this.#failure || !this.#consumer.paused) && this.#step());
     if (this.#state === 'gone') return;
     if (this.#state === 'feeding') this.#throttle(this.#consumer.paused || (this.#busy && this.#buffer.size > 0));
-    else if (this.#failure) this.#consumer.fail(this.#failure.error);
+    else if (this.#failure) this.#consumer.broke(this.#failure.error);
     else if (this.#closed) this.#consumer.closed();
     else this.#throttle(this.#buffer.size > 0);
   }

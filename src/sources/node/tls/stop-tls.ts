@@ -19,7 +19,7 @@ export interface StopTlsOptions {
 /**
  * Returns a connection to plaintext on the same socket, when subscribed to or awaited. Output that is already queued
  * is still encrypted, and so is all input up to the peer's close_notify. Both sides call it, in either order. Layers
- * that were put on top of TLS end with it. Unsubscribing stops the wait, but not the switch.
+ * that were put on top of TLS end with it. Unsubscribing stops the wait, but not the switch. It refuses `permanent` TLS.
  */
 export function stopTls(connection: Connection, { waitForPeer = true }: StopTlsOptions = {}): Single<void> {
   const { endpoint } = checkConnection(connection);
@@ -28,10 +28,12 @@ export function stopTls(connection: Connection, { waitForPeer = true }: StopTlsO
     const { sessions, handshaking } = notesOf(connection);
     if (handshaking) return void reject(new WireError('EBUSY', 'The TLS handshake is still going on'));
     if (endpoint.writes.refusal) return void reject(endpoint.writes.refusal());
-    const session = sessions.pop();
+    const session = sessions.at(-1);
     if (!session) return void reject(new WireError('EALREADY', 'The connection is not using TLS'));
+    if (!session.layer) return void reject(new TypeError('stopTls cannot leave TLS that has permanent: true'));
+    sessions.pop();
 
-    const { transport, handshakeTimeout } = session;
+    const { transport, handshakeTimeout } = session.layer;
     const hint = 'if it sends no close_notify, pass waitForPeer: false';
     const message = `The peer did not leave TLS within ${handshakeTimeout} ms (handshakeTimeout); ${hint}`;
     const stopWaiting = watchSwitch(connection, handshakeTimeout, message, 'while it was leaving TLS', fail);

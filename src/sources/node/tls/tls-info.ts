@@ -37,8 +37,8 @@ export function infoOf(socket: TLSSocket): TlsInfo {
 /** A finished handshake. */
 export interface TlsSession {
   readonly info: TlsInfo;
-  readonly transport: TlsTransport;
-  readonly handshakeTimeout: number;
+  /** What `stopTls` needs. Permanent TLS has none. */
+  readonly layer?: { readonly transport: TlsTransport; readonly handshakeTimeout: number };
 }
 
 interface Notes {
@@ -57,6 +57,10 @@ type Noted = Connection & { [NOTES]?: Notes; [DIALLED]?: string };
 export function notesOf(connection: Noted): Notes {
   connection[NOTES] ??= { sessions: [], handshaking: false };
   return connection[NOTES];
+}
+
+export function notePermanentTls(connection: Noted, socket: TLSSocket): void {
+  notesOf(connection).sessions.push({ info: infoOf(socket) });
 }
 
 export function noteDialledHost(connection: Noted, host: string): void {

@@ -1,18 +1,18 @@
 // Invariant: no plaintext passes in either direction until the peer has been verified.
 
-import { Duplex } from 'node:stream';
 import type { TLSSocket } from 'node:tls';
 import { Inlet } from '../../../connection/layer-splice.js';
 import type { Transport, TransportSink } from '../../../connection/transport.js';
-import { concatBytes } from '../../../core/bytes.js';
 import type { Done } from '../../../core/callbacks.js';
 import { WireError } from '../../../core/wire-error.js';
 import { startEngine } from './engine.js';
+import { forgiveWrites, isPeerGone } from './forgive-writes.js';
 import type { TlsSettings } from './options.js';
 import { type RecordConsumer, RecordFeed } from './record-feed.js';
+import { Wire, type WireOwner } from './wire.js';
 
 /** About twice what Node reads from one socket in a turn of the event loop, so that a relay keeps up. */
-const MAX_BURST = 4_194_304;
+export const MAX_BURST = 4_194_304;
 
 export interface TlsOwner {
   secure(socket: TLSSocket): void;
@@ -21,7 +21,7 @@ export interface TlsOwner {
 }
 
 /** TLS as a layer. Node's engine always flows; backpressure is applied to the records in front of it. */
-export class TlsTransport implements Transport, RecordConsumer {
+export class TlsTransport implements Transport, RecordConsumer, WireOwner {
   /** The transport underneath. */
   readonly plain: Transport;
   /** Set by `stopTls`: ending then sends close_notify, but leaves the transport underneath open. */
@@ -30,13 +30,14 @@ export class TlsTransport implements Transport, RecordConsumer {
   readonly #owner: TlsOwner;
   readonly #feed: RecordFeed;
   readonly #inlet: Inlet;
-  #wire: Duplex | undefined;
+  #wire: Wire | undefined;
   #socket: TLSSocket | undefined;
   #sink: TransportSink | undefined;
   #secure = false;
   #pauseWanted = false;
   #gaveData = false;
-  #plainIsBusy = false;
+  /** Bytes of data that the transport underneath has not taken yet. */
+  #unsent = 0;
   #onceSecure: (() => void) | undefined;
 
   constructor(plain: Transport, settings: TlsSettings, owner: TlsOwner) {
@@ -60,9 +61,15 @@ export class TlsTransport implements Transport, RecordConsumer {
     return this.leaving && this.#socket?.writableEnded === true;
   }
 
+  /** What the engine sends now is handshake, tickets or a last close_notify: if it is lost, no data is. */
+  get #writesOnlyItsOwn(): boolean {
+    return this.#socket !== undefined && this.#unsent === 0 && !this.leaving;
+  }
+
   start(sink: TransportSink): void {
     this.#sink = sink;
-    this.#wire = this.#makeWire();
+    this.#wire = new Wire(this.plain, this);
+    forgiveWrites(this.plain.handle, () => this.#writesOnlyItsOwn);
     const listener = {
       // Node tells of it from inside OpenSSL, where a close_notify would overtake the session tickets. The next record
       // waits for a later turn, so no data comes first.
@@ -75,6 +82,7 @@ export class TlsTransport implements Transport, RecordConsumer {
         if (this.#secure) this.#sink?.data(bytes);
       })
       .on('end', () => this.#feed.notified());
+    this.#socket.allowHalfOpen = true;
     this.plain.start(this.#inlet);
   }
 
@@ -90,14 +98,20 @@ export class TlsTransport implements Transport, RecordConsumer {
 
   /** The engine never takes a write at once, but while the transport underneath does, the peer is not to blame. */
   write(bytes: Uint8Array, done: Done): boolean {
-    if (this.#secure) this.#socket?.write(bytes, (error) => this.#report(error, done));
-    else this.#onceSecure = () => this.write(bytes, done);
-    return this.#secure && !this.#plainIsBusy && (this.#socket?.writableLength ?? 0) < MAX_BURST;
+    if (!this.#secure) {
+      this.#onceSecure = () => this.write(bytes, done);
+      return false;
+    }
+    this.#unsent += bytes.length;
+    let mark = 0;
+    this.#socket?.write(bytes, (error) => this.#whenSent(error, bytes.length, mark, done));
+    mark = this.#wire?.received ?? 0;
+    return !this.#wire?.busy && this.#unsent < MAX_BURST;
   }
 
   end(done: Done): void {
     if (this.#secure) {
-      this.#socket?.end((error?: Error | null) => this.#report(error, done));
+      this.#socket?.end((error?: Error | null) => this.#whenSent(error, 0, this.#wire?.received ?? 0, done));
     } else {
       this.#onceSecure = () => this.end(done);
       this.#owner.endedEarly();
@@ -132,6 +146,17 @@ export class TlsTransport implements Transport, RecordConsumer {
     this.#sink?.close();
   }
 
+  /** It goes round by the feed, so that the input that came before it is not lost. */
+  writeFailed(error: unknown): void {
+    this.#feed.error(error);
+  }
+
+  /** Where both sides have ended, a close_notify that could not be sent is no failure. */
+  broke(error: unknown): void {
+    if (this.#writesOnlyItsOwn && this.#socket?.writableEnded && isPeerGone(error)) this.closed();
+    else this.fail(error);
+  }
+
   fail(error: unknown): void {
     const sink = this.#sink;
     this.#dropEngine();
@@ -155,28 +180,13 @@ export class TlsTransport implements Transport, RecordConsumer {
     this.#wire = undefined;
   }
 
-  /** A failure goes round by the feed, so that the input that came before it is not lost. */
-  #report(error: unknown, done: () => void): void {
-    if (error) this.#feed.error(error);
-    else done();
-  }
-
-  /** The engine's side of the transport underneath. Destroying it leaves that transport open. */
-  #makeWire(): Duplex {
-    const send = (bytes: Uint8Array, done: () => void): void => {
-      let taken = false;
-      const atOnce = this.plain.write(bytes, (error) => {
-        taken = true;
-        this.#plainIsBusy = false;
-        this.#report(error, done);
-      });
-      if (!atOnce && !taken) this.#plainIsBusy = true;
+  /** Node's engine calls a write done when its records are taken, but Bun's when it has made them, up to `mark`. */
+  #whenSent(error: unknown, size: number, mark: number, done: Done): void {
+    const sent = (): void => {
+      this.#unsent -= size;
+      done();
     };
-    return new Duplex({
-      read() {},
-      write: (bytes, _, done) => send(bytes, done),
-      writev: (parts, done) => send(concatBytes(parts.map(({ chunk }) => chunk)), done),
-      final: (done) => (this.leaving ? done() : this.plain.end((error) => this.#report(error, done))),
-    });
+    if (error) this.writeFailed(error);
+    else this.#wire?.whenTaken(mark, sent);
   }
 }

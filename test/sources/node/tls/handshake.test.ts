@@ -27,6 +27,12 @@ const forms = {
     const { address } = await startServer({ tls: serverTls, onHandshakeError }, serve(keep, { onError() {} }));
     return quietly(opened(connect({ host, port: address.port, tls: clientTls })), firstValueFrom(outcome));
   },
+  'that is permanent': (clientTls, serverTls, host) =>
+    forms['from the first byte'](
+      { ...clientTls, permanent: true },
+      { ...serverTls, permanent: !serverTls.secureContext },
+      host,
+    ),
   async 'by startTls'(clientTls, serverTls, host = '127.0.0.1') {
     const { client, server } = await pair({ host });
     return quietly(
@@ -81,6 +87,17 @@ describe.each(Object.entries(forms))('TLS %s', (_, shake) => {
     const [client, server] = await shake({ ca, servername: 'mail.test' }, { SNICallback });
     expect(tlsInfo(await client).peerCertificate.subject.CN).toBe('mail.test');
     expect(tlsInfo(await server).servername).toBe('mail.test');
+  });
+
+  test.each([
+    ['localhost.', 'localhost'],
+    ['bücher.test', 'xn--bcher-kva.test'],
+    ['BÜCHER.test.', 'xn--bcher-kva.test'],
+  ])('spells %s as %s, in SNI and for the certificate', async (typed, sent) => {
+    for (const option of ['host', 'servername']) {
+      const [client, server] = await shake({ ca, [option]: typed }, authority.issue([sent]));
+      expect([tlsInfo(await client).authorized, tlsInfo(await server).servername]).toEqual([true, sent]);
+    }
   });
 
   test('sends no address by SNI', async () => {

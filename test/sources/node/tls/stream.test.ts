@@ -9,8 +9,10 @@ import { observe } from '../../../support/observe.js';
 import { readAll, startServer, until } from '../../../support/sockets.js';
 import { ca, collect, failure, fill, identity, jam, opened, pair, textOf } from '../helpers.js';
 
-describe.each(['TLSv1.2', 'TLSv1.3'])('under %s', (maxVersion) => {
-  const securePair = (options) => pair({ tls: { ca, maxVersion }, ...options }, { tls: identity, ...options });
+const FORMS = ['TLSv1.2', 'TLSv1.3'].flatMap((version) => [false, true].map((permanent) => [version, permanent]));
+
+describe.each(FORMS)('under %s with permanent: %s', (maxVersion, permanent) => {
+  const securePair = () => pair({ tls: { ca, maxVersion, permanent } }, { tls: { ...identity, permanent } });
 
   test('a client that has half-closed still gets its answer', async () => {
     const { client, server } = await securePair();
@@ -60,7 +62,7 @@ describe.each(['TLSv1.2', 'TLSv1.3'])('under %s', (maxVersion) => {
 
   test("Node's own client can talk to listen", async () => {
     const answer = async (c) => c.write((await textOf(c)).toUpperCase());
-    const { address } = await startServer({ tls: identity }, serve(answer));
+    const { address } = await startServer({ tls: { ...identity, permanent } }, serve(answer));
     expect(await readAll(nodeConnect({ ...address, ca, maxVersion }).end('abc'))).toBe('ABC');
   });
 
@@ -68,15 +70,17 @@ describe.each(['TLSv1.2', 'TLSv1.3'])('under %s', (maxVersion) => {
     const server = createServer({ ...identity, maxVersion }, (socket) => socket.pipe(socket)).listen(0, '127.0.0.1');
     onTestFinished(() => server.close());
     await once(server, 'listening');
-    const c = await opened(connect({ host: '127.0.0.1', port: server.address().port, tls: { ca } }));
+    const c = await opened(connect({ host: '127.0.0.1', port: server.address().port, tls: { ca, permanent } }));
     expect(await c.request('a\n', line())).toBe('a');
     c.close();
     await c.closed;
   });
+});
 
+describe.each(['TLSv1.2', 'TLSv1.3'])('a layer under %s', (maxVersion) => {
   describe.each(['client', 'server'])('as the %s', (role) => {
     async function afterOneLine() {
-      const { client, server } = await securePair();
+      const { client, server } = await pair({ tls: { ca, maxVersion } }, { tls: identity });
       const [us, peer] = role === 'client' ? [client, server] : [server, client];
       peer.write('good\n');
       await peer.drained();
@@ -109,6 +113,16 @@ describe.each(['TLSv1.2', 'TLSv1.3'])('under %s', (maxVersion) => {
       expect(await us.read(line())).toBe('good');
     });
   });
+});
+
+test('a layer needs no global setImmediate, which Jest with jsdom removes', async () => {
+  const { setImmediate } = globalThis;
+  onTestFinished(() => void Object.assign(globalThis, { setImmediate }));
+  Object.assign(globalThis, { setImmediate: undefined });
+  const { client, server } = await pair({ tls: { ca } }, { tls: identity });
+  client.write('a');
+  client.end();
+  expect(await textOf(server)).toBe('a');
 });
 
 test('an explicit pause does not starve the handshake', async () => {
