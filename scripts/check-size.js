@@ -1,4 +1,5 @@
-// Checks the built package as a browser bundler sees it: what `lines` alone costs, and that nothing needs Node.
+// Checks the built package as a browser bundler sees it: what `lines` alone costs, that layouts come only when they are
+// asked for, and that nothing needs Node or generates code.
 // Usage: npm run build && node scripts/check-size.js
 import { readFileSync } from 'node:fs';
 import { isBuiltin, SourceMap } from 'node:module';
@@ -15,6 +16,11 @@ const LINE_PARTS = [
   /^src\/operators\/framing\/(decode|plurals)\.ts$/,
   /^src\/connection\/reading\/read-link\.ts$/,
 ];
+
+/** All of the layouts that `struct` and `uint` may bring. */
+const STRUCT_PARTS = /\/layout\/(engine\/|kinds\/(struct|integer|fixed-width)\.ts$)/;
+/** Every layout is made with this, and it survives any build. */
+const LAYOUT_BRAND = 'rxwire.layout';
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 
@@ -59,6 +65,25 @@ async function checkLinesAlone() {
   return [...problems, ...sources.filter((file) => !isAllowed(file)).map((file) => `lines pulls in ${file}`)];
 }
 
+async function checkLayoutsApart() {
+  const isLayout = (file) => file.startsWith('src/codecs/layout/');
+  // Without a bundler, all that an entry point imports is loaded, used or not.
+  const loaded = await Promise.all(
+    ["export * from 'rxwire';", "module.exports = require('rxwire');"].map((program) => bundle(program)),
+  );
+  const loadsLayouts = ({ inputs }) =>
+    Object.keys(inputs).some((path) => path.startsWith('dist/') && readFileSync(path, 'utf8').includes(LAYOUT_BRAND));
+  const problems = loaded.some(loadsLayouts) ? ['rxwire loads code of rxwire/layout'] : [];
+  problems.push(...(await sourcesOf("export * from 'rxwire';")).filter(isLayout).map((file) => `rxwire has ${file}`));
+
+  const everything = await bundle("export * from 'rxwire/layout';", { minify: true });
+  if (!loadsLayouts(everything)) problems.push('The code of rxwire/layout could not be recognised');
+  console.log(`All of rxwire/layout: ${gzipSync(everything.code, { level: 9 }).length} bytes gzipped.`);
+  const few = await sourcesOf("export { struct, uint } from 'rxwire/layout';");
+  const unused = few.filter((file) => isLayout(file) && !STRUCT_PARTS.test(file));
+  return [...problems, ...unused.map((file) => `struct and uint pull in ${file}`)];
+}
+
 /** The source files whose code survives. The build heads each file's code in dist/ with a comment that names it. */
 async function sourcesOf(program) {
   const { code, inputs } = await bundle(program, { minifySyntax: true, sourcemap: 'inline', sourcesContent: false });
@@ -80,13 +105,17 @@ async function checkPortable(entry) {
   const programs = [`export * from '${name}';`, `module.exports = require('${name}');`];
   const bundles = await Promise.all(programs.map((program) => bundle(program)));
   const builtins = bundles.flatMap(({ inputs }) => importsOf(inputs)).filter(isBuiltin);
-  return [...new Set(builtins)].map((path) => `${name} imports ${path}`);
+  const problems = [...new Set(builtins)].map((path) => `${name} imports ${path}`);
+  const generates = bundles.some(({ code }) => /\b(Function|eval)\(/.test(code));
+  return generates ? [...problems, `${name} would try to generate code in a browser`] : problems;
 }
 
 const portable = Object.keys(manifest.exports).filter((entry) => !NODE_ONLY.includes(entry));
-const checks = [checkLinesAlone(), ...portable.map(checkPortable)];
+const checks = [checkLinesAlone(), checkLayoutsApart(), ...portable.map(checkPortable)];
 const problems = (await Promise.all(checks.map((check) => check.catch((error) => [error.message])))).flat();
 console.log(
-  problems.length > 0 ? problems.join('\n') : `No other codec comes along, and no entry but rxwire/node needs Node.`,
+  problems.length > 0
+    ? problems.join('\n')
+    : 'No other codec comes along, and no entry but rxwire/node needs Node or generates code.',
 );
 process.exitCode = problems.length > 0 ? 1 : 0;

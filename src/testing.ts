@@ -6,5 +6,6 @@ export { type TapHexOptions, tapHex } from './testing/record/tap-hex.js';
 export type { Recording } from './testing/record/tape.js';
 export { hex } from './testing/shared/hex.js';
 export type { CodecCase, VerifyCodecOptions } from './testing/verify/case.js';
+export { type RandomCase, type RandomCasesOptions, randomCases } from './testing/verify/random-cases.js';
 export { type VerifyBackpressureOptions, verifyBackpressure } from './testing/verify/verify-backpressure.js';
 export { verifyCodec } from './testing/verify/verify-codec.js';

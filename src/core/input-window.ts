@@ -1,7 +1,7 @@
 import { NO_BYTES } from './bytes.js';
 import { type Input, NEED_MORE } from './codec.js';
 import { decodeUtf8, indexOfByte } from './platform.js';
-import { decodeBlock, type TextBlock } from './text-block.js';
+import { asciiSlice, decodeBlock, type TextBlock } from './text-block.js';
 import { WireError, type WireErrorCode } from './wire-error.js';
 
 const TEXT_BLOCK_BYTES = 65_536;
@@ -47,9 +47,8 @@ export class InputWindow implements Input {
   text(from: number, to: number): string {
     this.#checkRange(from, to);
     if (to - from < TEXT_BLOCK_BYTES / 2) {
-      const block = this.textBlock(from, to);
-      const shift = this.start - block.start;
-      if (block.ascii !== undefined) return block.ascii.slice(shift + from, shift + to);
+      const ascii = asciiSlice(this.textBlock(from, to), this.bytes, this.start + from, this.start + to);
+      if (ascii !== undefined) return ascii;
     }
     const text = decodeUtf8(this.bytes, this.start + from, this.start + to);
     if (text === undefined) throw this.error('EBADMSG', 'The text is not valid UTF-8', to);

@@ -12,6 +12,8 @@ export interface Speedups {
   indexOf(bytes: Uint8Array, byte: number, from: number): number;
   /** The text if it is all ASCII, and else what cuts lines out of it. */
   decodeBlock(bytes: Uint8Array, from: number, to: number): string | MixedLines;
+  /** See generate.ts. */
+  generate(functions: readonly unknown[], expression: string): unknown;
 }
 
 type Slice = (this: Uint8Array, from: number, to: number) => string;
@@ -48,7 +50,26 @@ function detect(): Speedups | undefined {
     return ucs2Slice.call(units, 0, units.length);
   }
 
+  let generated = 0;
+  let mayGenerate = true;
+
+  function generate(functions: readonly unknown[], expression: string): unknown {
+    if (!mayGenerate) return undefined;
+    const names = functions.map((_, index) => `f${index}`);
+    try {
+      // The number keeps equal texts apart: V8 would share what it learns about their calls.
+      return new Function('all', `'use strict'; const [${names}] = all; return ${expression}; // ${generated++}`)(
+        functions,
+      );
+    } catch (error) {
+      if (error instanceof SyntaxError) throw error;
+      mayGenerate = false;
+      return undefined;
+    }
+  }
+
   return {
+    generate,
     decodeUtf8,
     decodeLatin1: (bytes, from, to) => latin1Slice.call(bytes, from, to),
     indexOf: (bytes, byte, from) => indexOf.call(bytes, byte, from),

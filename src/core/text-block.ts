@@ -23,3 +23,15 @@ export function decodeBlock(bytes: Uint8Array, start: number, end: number): Text
   const mixed = typeof decoded === 'object' ? decoded : undefined;
   return { start, end, ascii, mixed, latin1: ascii ?? mixed?.latin1 };
 }
+
+/** Up to this length, a look at each byte costs less than a native call. */
+const SHORT_RANGE = 64;
+
+/** The text of `bytes[from, to)`, which the block covers, if it is ASCII and that is cheap to tell. */
+export function asciiSlice(block: TextBlock, bytes: Uint8Array, from: number, to: number): string | undefined {
+  if (block.ascii === undefined) {
+    if (block.latin1 === undefined || to - from > SHORT_RANGE) return undefined;
+    for (let at = from; at < to; at++) if (bytes[at] > 0x7f) return undefined;
+  }
+  return block.latin1?.slice(from - block.start, to - block.start);
+}

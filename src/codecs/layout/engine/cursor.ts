@@ -1,0 +1,140 @@
+// Invariant: when a reader stops the cursor, every reader above it returns at once. If the cause is a want of bytes,
+// each of them saves what it has so far. The next call goes down the same readers, and each takes its own back, so
+// nothing is read twice. A region is entered only when it is whole, so nothing inside one ever waits.
+
+import { NO_BYTES } from '../../../core/bytes.js';
+import type { Input, NEED_MORE } from '../../../core/codec.js';
+import type { WireErrorCode } from '../../../core/wire-error.js';
+import { isStackOverflow, layoutError, TOO_DEEP_FOR_STACK, tooLarge } from './errors.js';
+import { Trail } from './trail.js';
+
+/** The `regionEnd` outside any region. */
+export const NO_REGION = -1;
+
+const NO_VALUES: unknown[] = [];
+
+/** What is wrong with a frame, and how many of its bytes prove it; or what the user's own code threw. */
+type Fault =
+  { code: WireErrorCode; message: string; path: string; seen: number; cause?: unknown } | { thrown: unknown };
+
+/** The state of one stream's decoder. Positions are indexes of `bytes`, and hold for one call only. */
+export class Cursor {
+  input!: Input;
+  bytes = NO_BYTES;
+  /** Where the frame starts. */
+  start = 0;
+  /** The next byte. One of which some bits have been read lies behind it. */
+  at = 0;
+  /** How far a reader may go: the nearest of the input's end, `regionEnd` and `limit`. */
+  end = 0;
+  regionEnd = NO_REGION;
+  /** Where `maxBytes` is used up. */
+  limit = 0;
+  maxBytes: number;
+  stopped = false;
+  /** Some reader has yet to take back what it saved. */
+  resuming = false;
+  /** A fault inside a region, which waits for the end of the frame. */
+  deferred: Fault | undefined;
+  readonly trail = new Trail();
+  readonly #saved: unknown[] = [];
+  #fault: Fault | undefined;
+  /** The bytes of the frame that had been read when the input ran out. */
+  #used = 0;
+  #wanted = 0;
+
+  constructor(maxBytes: number) {
+    this.maxBytes = maxBytes;
+  }
+
+  /** One call of the decoder. */
+  readFrame(input: Input, read: (cursor: Cursor, values: unknown[]) => unknown): unknown {
+    const { start, end } = input;
+    this.input = input;
+    this.bytes = input.bytes;
+    this.start = start;
+    this.at = start + this.#used;
+    this.limit = start + this.maxBytes;
+    this.end = Math.min(end, this.limit);
+    const value = read(this, NO_VALUES);
+    if (this.stopped || this.deferred !== undefined) return this.#interrupted();
+    this.#used = 0;
+    input.start = this.at;
+    return value;
+  }
+
+  /** Keeps a stopped reader's state for the next call. A reader restores in the reverse order of its saves. */
+  save(state: unknown): undefined {
+    this.#saved.push(state);
+  }
+
+  restore<T>(): T {
+    this.resuming = this.#saved.length > 1;
+    return this.#saved.pop() as T;
+  }
+
+  /** Whether `count` more bytes can ever be read. If not, that is a fault. */
+  allows(count: number, path: string): boolean {
+    const to = this.at + count;
+    if (this.regionEnd !== NO_REGION && to > this.regionEnd) this.fail(path, 'it runs past the end of its region');
+    else if (to > this.limit) this.fail(path, tooLarge(this.maxBytes), 'EMSGSIZE');
+    return !this.stopped;
+  }
+
+  /** Stops, because the next `count` bytes are not all before `end`. */
+  lack(count: number, path: string): undefined {
+    if (!this.allows(count, path)) return;
+    this.#wanted = this.at + count - this.start;
+    this.stopped = true;
+  }
+
+  /** Stops for a fault that the bytes before `at` prove. */
+  fail(path: string, message: string, code: WireErrorCode = 'EBADMSG', cause?: unknown): undefined {
+    this.#fault = { code, message, path: this.trail.resolve(path), seen: this.at - this.start, cause };
+    this.stopped = true;
+  }
+
+  /** Stops for what the user's code threw, which passes through unchanged. */
+  failWith(thrown: unknown): undefined {
+    if (isStackOverflow(thrown)) throw thrown;
+    this.#fault = { thrown };
+    this.stopped = true;
+  }
+
+  /** Goes on in spite of the fault, only to find the end of the frame. */
+  defer(): void {
+    this.deferred ??= this.#fault;
+    this.#fault = undefined;
+    this.#saved.length = 0;
+    this.stopped = false;
+  }
+
+  /** For a throw that unwound the readers, after which this cursor is of no more use. */
+  explain(thrown: unknown): unknown {
+    return isStackOverflow(thrown) ? this.input.error('EBADMSG', TOO_DEEP_FOR_STACK, 0, thrown) : thrown;
+  }
+
+  #interrupted(): typeof NEED_MORE {
+    const { input, deferred } = this;
+    const whole = !this.stopped;
+    this.stopped = false;
+    // An idle stream must not pin its last chunk.
+    this.bytes = NO_BYTES;
+    if (!whole && this.#fault === undefined && !(deferred && input.ended)) {
+      this.#used = this.at - this.start;
+      this.resuming = this.#saved.length > 0;
+      return input.need(this.#wanted);
+    }
+    const error = this.#errorOf((deferred ?? this.#fault) as Fault);
+    if (whole) input.start = this.at;
+    throw error;
+  }
+
+  #errorOf(fault: Fault): unknown {
+    if ('thrown' in fault) return fault.thrown;
+    const { code, message, path, seen, cause } = fault;
+    const place = `${path ? `${path}, after` : 'After'} ${seen} ${seen === 1 ? 'byte' : 'bytes'} of the frame`;
+    const details = { offset: this.input.offset, bytes: this.input.view(0, seen), cause };
+    return layoutError(code, `${place}: ${message}`, path, details);
+  }
+}

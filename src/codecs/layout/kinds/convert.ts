@@ -1,0 +1,52 @@
+import { checkFunction } from '../../../core/arguments.js';
+import type { Node } from '../engine/compiler.js';
+import { define, nodeOf } from '../engine/define.js';
+import type { Declared, Field, Infer, Needs } from '../types.js';
+
+export interface ConvertNode extends Node {
+  readonly kind: 'convert';
+  readonly body: Node;
+  decode(value: unknown): unknown;
+}
+
+/**
+ * The same bytes as another type. Each function should undo the other; what they throw passes through unchanged.
+ *
+ * ```ts
+ * convert(int(16), { decode: (tenths) => tenths / 10, encode: (degrees) => Math.round(degrees * 10) });
+ * ```
+ */
+export function convert<From extends Field, T>(
+  layout: From,
+  mapping: { decode(value: Infer<From>): T; encode(value: T): Infer<From> },
+): Declared<T, Needs<From>> {
+  const body = nodeOf('layout', layout);
+  const decode = checkFunction('decode', mapping?.decode) as (value: unknown) => unknown;
+  const encode = checkFunction('encode', mapping.encode) as (value: unknown) => unknown;
+  return define<ConvertNode>({
+    kind: 'convert',
+    asPart: 'spread',
+    absent: body.absent && 'sometimes',
+    maxBytes: body.maxBytes,
+    body,
+    decode,
+    compile(compiler) {
+      const { regions } = compiler;
+      const { read, write } = compiler.compile(body);
+      const hasRegion = compiler.regions > regions;
+      return {
+        read(cursor, values) {
+          const value = read(cursor, values);
+          // The user's function must not see a value that a fault has left incomplete.
+          if (cursor.stopped || (hasRegion && cursor.deferred)) return undefined;
+          try {
+            return decode(value);
+          } catch (error) {
+            return cursor.failWith(error);
+          }
+        },
+        write: (output, value) => write(output, encode(value)),
+      };
+    },
+  });
+}

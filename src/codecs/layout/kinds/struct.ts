@@ -1,0 +1,29 @@
+import type { Node } from '../engine/compiler.js';
+import { define } from '../engine/define.js';
+import { compileEntries, type Entry, entriesOf } from '../engine/parts.js';
+import type { Declared, Flat, Part, PartsNeeds, PartsValue } from '../types.js';
+
+export interface StructNode extends Node {
+  readonly kind: 'struct';
+  readonly entries: readonly Entry[];
+}
+
+/**
+ * One part after another, as one flat object. A part is a record of named fields, or a layout that gives an object or
+ * nothing, so `sized`, `checksummed`, `variant`, `when` and `constant` add no nesting.
+ *
+ * ```ts
+ * struct(constant([0xaa, 0x55]), { id: uint(8) }, sized(uint(8), struct({ name: string() }))); // { id, name }
+ * ```
+ */
+export function struct<Parts extends readonly Part[]>(
+  ...parts: Parts
+): Declared<Flat<PartsValue<Parts>>, PartsNeeds<Parts>> {
+  const entries = entriesOf(parts);
+  return define<StructNode>({
+    kind: 'struct',
+    asPart: 'fields',
+    entries,
+    compile: (compiler, asPart) => compiler.object(asPart, (scope) => compileEntries(compiler, scope, entries)),
+  });
+}
