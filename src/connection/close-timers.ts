@@ -55,7 +55,7 @@ export class CloseTimers {
   awaitPeer(unanswered: number): void {
     this.#unanswered = unanswered;
     const most = this.uploading ? 2 * this.#silence : LONGEST_WAIT_MS;
-    const message = `The peer was still sending ${most} ms after our end, and may not have read all we wrote; raise linger`;
+    const message = `The peer was still sending ${most} ms after our end, and may not have read all we wrote (linger)`;
     const giveUp = (): void => (this.uploading ? this.#fail(message) : this.#finish());
     this.#awaitSilence();
     this.#cap = this.#settings.scheduler.schedule(giveUp, Math.min(most, LONGEST_DELAY));

@@ -7,7 +7,7 @@
 
 import type { Observable, Observer } from 'rxjs';
 import { OrderedSet } from '../core/ordered-set.js';
-import { currentValve, type Lifetime, subscribing } from './call-stack.js';
+import { currentValve, type Lifetime, subscribing, swapValve } from './call-stack.js';
 import { subscribeFor } from './subscribe-for.js';
 import type { Turns } from './turns.js';
 import type { Holder, Valve } from './valve.js';
@@ -82,13 +82,16 @@ export class Holds implements Holder {
    * then goes to the back, so that sources take turns. `evenIfFull` gives the first of them its turn in any case.
    */
   release(evenIfFull = false): void {
-    if (this.#releasing) return;
+    if (this.#releasing || !this.holding) return;
     this.#releasing = true;
+    // A released source may end, and what is subscribed to then is not enclosed by whatever happens to be emitting.
+    const outer = swapValve(undefined);
     try {
       for (let due = evenIfFull; this.holding && (due || this.#hasRoom()); due = false) {
         this.#letGo(this.#valves.first as Valve);
       }
     } finally {
+      swapValve(outer);
       this.#releasing = false;
     }
   }
@@ -106,14 +109,14 @@ export class Holds implements Holder {
     this.setBusy(false);
     const { output } = this;
     if (!output || !this.#enclosing) return;
-    if (output.held) output.watch(() => output.held || this.#leaveEnclosing(output));
+    if (output.inUse) output.watch(() => output.inUse || this.#leaveEnclosing(output));
     else this.#leaveEnclosing(output);
   }
 
   #hasRoom(): boolean {
     if (this.#phase === 'subscribed') return this.#consumer.hasRoom();
-    const onlyPassesOn = this.#phase === 'over' || this.#enclosing?.interrupts;
-    return onlyPassesOn ? !this.output?.held : this.#consumer.hasRoom();
+    if (this.#phase === 'over') return !this.output?.inUse;
+    return this.#enclosing?.interrupts ? !this.output?.held : this.#consumer.hasRoom();
   }
 
   #holdSource(): void {

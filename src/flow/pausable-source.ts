@@ -39,6 +39,8 @@ class ValvedOutlet<T> implements Outlet<T> {
     if (!this.closed) this.onChange?.();
   });
   readonly #subscriber: Subscriber<T>;
+  /** RxJS closes a subscriber only after its ending has gone all the way down, and a hold may be released meanwhile. */
+  #ended = false;
 
   constructor(subscriber: Subscriber<T>) {
     this.#subscriber = subscriber;
@@ -49,24 +51,27 @@ class ValvedOutlet<T> implements Outlet<T> {
   }
 
   get closed(): boolean {
-    return this.#subscriber.closed;
+    return this.#ended || this.#subscriber.closed;
   }
 
   next(value: T): void {
     const outer = swapValve(this.valve);
     try {
-      this.#subscriber.next(value);
+      if (this.valve.enclosing) this.valve.whileNotifying(() => this.#subscriber.next(value));
+      else this.#subscriber.next(value);
     } finally {
       swapValve(outer);
     }
   }
 
   error(error: unknown): void {
-    this.#subscriber.error(error);
+    this.#ended = true;
+    this.valve.whileNotifying(() => this.#subscriber.error(error));
   }
 
   complete(): void {
-    this.#subscriber.complete();
+    this.#ended = true;
+    this.valve.whileNotifying(() => this.#subscriber.complete());
   }
 
   add(teardown: TeardownLogic): void {

@@ -30,7 +30,7 @@ export class Relay<T> extends Backlog<T> {
     const endWith = (ending: () => void): void => {
       beforeEnd?.();
       // Operators such as `toArray` emit at the end, and a hold on that value must not get past this one either.
-      this.end(() => withValve(outlet.valve, ending));
+      this.end(() => withValve(outlet.valve.enclosing, ending));
     };
     this.#holds.subscribe(outlet, source, {
       next(value) {

@@ -24,6 +24,7 @@ export class Valve {
   interrupts = false;
   readonly #holders = new OrderedSet<Holder>();
   #pauses = 0;
+  #notifying = 0;
   #watchers: Set<() => void> | undefined;
   readonly #onChange: (() => void) | undefined;
 
@@ -40,6 +41,22 @@ export class Valve {
   /** Held by an explicit pause. */
   get paused(): boolean {
     return this.#pauses > 0;
+  }
+
+  /** Held, or its owner is calling its subscriber. Until that call returns, `concatMap` would queue a further value. */
+  get inUse(): boolean {
+    return this.held || this.#notifying > 0;
+  }
+
+  /** The owner of a valve with an `enclosing` one calls its subscriber through this. */
+  whileNotifying(notify: () => void): void {
+    this.#notifying++;
+    try {
+      notify();
+    } finally {
+      this.#notifying--;
+      this.#tellWatchers();
+    }
   }
 
   /** Only for a holder that does not hold it already. */
@@ -72,7 +89,11 @@ export class Valve {
   }
 
   #changed(): void {
-    if (this.#watchers) for (const watcher of this.#watchers) watcher();
+    this.#tellWatchers();
     this.#onChange?.();
+  }
+
+  #tellWatchers(): void {
+    if (this.#watchers) for (const watcher of this.#watchers) watcher();
   }
 }

@@ -1,7 +1,7 @@
 import type { Observable, ObservableInput, ObservedValueOf, OperatorFunction } from 'rxjs';
 import { checkFunction, checkLimit } from '../../core/arguments.js';
 import { Backlog } from '../../flow/backlog.js';
-import { swapValve, whileSubscribing } from '../../flow/call-stack.js';
+import { swapValve, whileSubscribing, withValve } from '../../flow/call-stack.js';
 import { fromProjected } from '../../flow/handler-result.js';
 import { Holds } from '../../flow/holds.js';
 import { type Outlet, pausableSource } from '../../flow/pausable-source.js';
@@ -41,6 +41,7 @@ function run<T, R>(
   const canStart = (): boolean => active < concurrency && !outlet.held && !outlet.closed;
   const fail = (error: unknown): void => outlet.error(error);
   const backlog = new Backlog<T>({ isOpen: canStart, next: start, afterFlush });
+  const flush = (): void => backlog.flush();
   const hasRoom = (): boolean => canStart() || backlog.length < highWaterMark;
   const upstream = new Holds({ name: 'paced', output: outlet.valve, named, hasRoom });
   /** The handlers whose results are held. */
@@ -73,7 +74,8 @@ function run<T, R>(
 
   function finished(): void {
     active--;
-    backlog.flush();
+    // The handler may have ended inside an emission of its own source, which what comes next must not hold.
+    withValve(undefined, flush);
   }
 
   function afterFlush(): void {
@@ -88,7 +90,7 @@ function run<T, R>(
     if (outlet.held) return;
     handlersFirst = !handlersFirst;
     if (handlersFirst) handlers.callWhile(isOpen);
-    backlog.flush();
+    flush();
     handlers.callWhile(isOpen);
   };
   // Hides the source's valves. In `c.pipe(lines(), paced(stuck), idleTimeout(ms))` the clock would find the connection

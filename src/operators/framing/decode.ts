@@ -35,7 +35,10 @@ function run<T>(source: Observable<Chunk>, codec: ReadCodec<T>, subscriber: Subs
   let draining = false;
 
   function drain(): void {
-    if (draining || subscriber.closed) return;
+    if (!draining && !subscriber.closed) valve.whileNotifying(emit);
+  }
+
+  function emit(): void {
     draining = true;
     const outer = swapValve(valve);
     let starved = false;
