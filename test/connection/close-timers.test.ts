@@ -89,7 +89,7 @@ describe('the wait for the end of the peer', () => {
     });
     peer.once('data', () => peer.pause());
     const upload = observe(of(c).pipe(session(() => fromIterable(records).pipe(writeTo(c)))));
-    await until(() => c.handle.writableFinished);
+    await until(() => c.handle.writableFinished && peer.isPaused());
     clock.advance(1800);
     expect([upload.end, received < 1_000_000]).toEqual([undefined, true]);
     peer.resume();

@@ -28,3 +28,7 @@ it('keeps nothing of finished reads on a long-lived connection', async () => {
     '0 of 500 frames are still reachable\n',
   );
 });
+
+it('keeps neither finished inner streams nor the settled links of a lazy chain', async () => {
+  expect((await run('test/programs/finished-work.ts')).stdout).toBe('few\nfew\nfew\n1000\n');
+});
