@@ -5,9 +5,9 @@ import { createConnection } from 'node:net';
 import { startServer } from './support.js';
 
 const tasks = {
-  /** Sends `bytes` of 128-byte lines to a client, as fast as it will take them. */
-  async flood({ bytes }) {
-    const block = Buffer.from(`${'x'.repeat(127)}\n`.repeat(512));
+  /** Sends `bytes` of lines to a client, as fast as it will take them. */
+  async flood({ bytes, lineBytes = 128, linesAtOnce = 512 }) {
+    const block = Buffer.from(`${'x'.repeat(lineBytes - 1)}\n`.repeat(linesAtOnce));
     const { address } = await startServer(async (socket) => {
       for (let sent = 0; sent < bytes; sent += block.length) if (!socket.write(block)) await once(socket, 'drain');
       socket.end();

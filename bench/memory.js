@@ -4,7 +4,7 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { EMPTY, filter, firstValueFrom, lastValueFrom, map, Subject, tap, toArray } from 'rxjs';
-import { lines, open, paced, serve } from 'rxwire';
+import { batch, lines, open, paced, serve } from 'rxwire';
 import { connect, listen } from 'rxwire/node';
 import { MIB, printTable, rounded, verdict } from './support.js';
 
@@ -45,6 +45,28 @@ async function slowConsumer(ask) {
   return [work, `${rounded(mostQueued / 1024)} KiB`, `under 16 MiB ${verdict(mostQueued < 16 * MIB)}`];
 }
 
+const batchesOf = (rows, lineBytes, linesAtOnce) =>
+  async function batches(ask) {
+    const c = await open(connect(await ask({ task: 'flood', bytes: rows * lineBytes, lineBytes, linesAtOnce })));
+    let handled = 0;
+    let mostHeap = 0;
+    async function save({ length }, index) {
+      await sleep(10);
+      handled += length;
+      // By now the next batch is full too, so this is the most that is ever live.
+      if (index % 10 === 0) mostHeap = Math.max(mostHeap, (await liveMemory()).heapUsed);
+    }
+    const inBatches = batch({ size: 4 * MIB, weigh: (row) => row.length, ms: 5 });
+    await c.pipe(lines(), inBatches, paced(save)).forEach(() => {});
+    c.close();
+    if (handled !== rows) throw new Error(`Only ${handled} rows arrived`);
+    return [
+      `${rounded(rows)} rows of ${rounded(lineBytes)} B through \`batch\` (4 MiB or 5 ms) and a \`paced\` of 10 ms: most live heap in all`,
+      `${rounded(mostHeap / MIB)} MiB`,
+      `under 64 MiB ${verdict(mostHeap < 64 * MIB)}`,
+    ];
+  };
+
 async function longRun(ask) {
   const c = await open(connect({ ...(await ask({ task: 'flood', bytes: 10 * GIB })), timeout: 60_000 }));
   const atEachGib = filter((_text, index) => (index + 1) % (GIB / LINE_BYTES) === 0);
@@ -83,7 +105,13 @@ async function idleConnections(ask) {
   ];
 }
 
-export const memoryWorks = { slowConsumer, longRun, idleConnections };
+export const memoryWorks = {
+  slowConsumer,
+  smallRows: batchesOf(2_000_000, 100, 500),
+  largeRows: batchesOf(20_000, 100_000, 1),
+  longRun,
+  idleConnections,
+};
 
 export async function runMemory(works = Object.values(memoryWorks)) {
   const rows = [];
