@@ -40,6 +40,8 @@ export interface Input {
   start: number;
   /** @internal */
   readonly end: number;
+  /** @internal A view of all of `bytes`, kept here by the first decoder that makes one. */
+  dataView: DataView | undefined;
   /** @internal Decoded text that covers `[from, to)`. */
   textBlock(from: number, to: number): TextBlock;
 }

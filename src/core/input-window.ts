@@ -12,6 +12,7 @@ export class InputWindow implements Input {
   start = 0;
   end = 0;
   ended = false;
+  dataView: DataView | undefined;
   /** The last hint from {@link need}. */
   wanted = 0;
   /** The stream position of `bytes[0]`. */
@@ -88,7 +89,7 @@ export class InputWindow implements Input {
     this.#base = offset - start;
     this.start = start;
     this.end = end;
-    this.#block = undefined;
+    this.#block = this.dataView = undefined;
     this.#memory = bytes.buffer;
     this.#byteOffset = bytes.byteOffset;
     this.bytes = bytes;

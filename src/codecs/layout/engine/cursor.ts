@@ -11,6 +11,7 @@ import { Trail } from './trail.js';
 /** The `regionEnd` outside any region. */
 export const NO_REGION = -1;
 
+const NO_VIEW: DataView = /* @__PURE__ */ viewOf(NO_BYTES);
 const NO_VALUES: unknown[] = [];
 
 /** What is wrong with a frame, and how many of its bytes prove it; or what the user's own code threw. */
@@ -21,6 +22,8 @@ type Fault =
 export class Cursor {
   input!: Input;
   bytes = NO_BYTES;
+  /** Of the same bytes. */
+  view = NO_VIEW;
   /** Where the frame starts. */
   start = 0;
   /** The next byte. One of which some bits have been read lies behind it. */
@@ -52,6 +55,7 @@ export class Cursor {
     const { start, end } = input;
     this.input = input;
     this.bytes = input.bytes;
+    this.view = input.dataView ??= viewOf(input.bytes);
     this.start = start;
     this.at = start + this.#used;
     this.limit = start + this.maxBytes;
@@ -120,6 +124,7 @@ export class Cursor {
     this.stopped = false;
     // An idle stream must not pin its last chunk.
     this.bytes = NO_BYTES;
+    this.view = NO_VIEW;
     if (!whole && this.#fault === undefined && !(deferred && input.ended)) {
       this.#used = this.at - this.start;
       this.resuming = this.#saved.length > 0;
@@ -137,4 +142,8 @@ export class Cursor {
     const details = { offset: this.input.offset, bytes: this.input.view(0, seen), cause };
     return layoutError(code, `${place}: ${message}`, path, details);
   }
+}
+
+function viewOf({ buffer, byteOffset, length }: Uint8Array): DataView {
+  return new DataView(buffer, byteOffset, length);
 }

@@ -13,8 +13,10 @@ const SLAB_BYTES = 16_384;
 /** Where a frame is written. Its memory may hold old bytes, and moves as it grows: remember a `size`, not an index. */
 export class Output extends ByteWriter {
   readonly trail = new Trail();
+  /** Of `memory`. */
+  view = new DataView(this.memory.buffer);
   /** Up to here, neither the memory nor the limit is in the way. */
-  #room = 0;
+  room = 0;
   /** The getter of a typed array is slow. */
   #buffer = this.memory.buffer;
 
@@ -24,7 +26,7 @@ export class Output extends ByteWriter {
 
   /** Adds `count` bytes to the frame, and gives their index in `memory`, which must be looked up afterwards. */
   claim(count: number, path: string): number {
-    if (this.end + count > this.#room) this.#makeRoom(count, path);
+    if (this.end + count > this.room) this.#makeRoom(count, path);
     const at = this.end;
     this.end = at + count;
     return at;
@@ -62,19 +64,24 @@ export class Output extends ByteWriter {
   #makeRoom(count: number, path: string): void {
     if (this.size + count > this.maxBytes) throw this.refusal(path, tooLarge(this.maxBytes), 'EMSGSIZE');
     this.grow(count + SLAB_BYTES);
-    this.#buffer = this.memory.buffer;
+    this.#moved();
     this.#measureRoom();
   }
 
   #measureRoom(): void {
     const { length } = this.memory;
-    this.#room = length - this.start > this.maxBytes ? this.start + this.maxBytes : length;
+    this.room = length - this.start > this.maxBytes ? this.start + this.maxBytes : length;
   }
 
   #renew(): void {
     this.memory = new Uint8Array(1);
-    this.#buffer = this.memory.buffer;
     this.start = this.end = 0;
+    this.#moved();
+  }
+
+  #moved(): void {
+    this.#buffer = this.memory.buffer;
+    this.view = new DataView(this.#buffer);
   }
 }
 

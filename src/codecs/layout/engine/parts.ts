@@ -37,8 +37,8 @@ export function declareField(compiler: Compiler, scope: Scope, key: string, chec
   return scope.declare(key, check);
 }
 
-export function compileEntries(compiler: Compiler, scope: Scope, entries: readonly Entry[]): Coder {
-  const steps = entries.map(({ key, node }): Step => {
+export function compileSteps(compiler: Compiler, scope: Scope, entries: readonly Entry[]): Step[] {
+  return entries.map(({ key, node }): Step => {
     if (key === undefined) return compiler.compile(node, true);
     return compiler.with({ path: `${compiler.path}.${key}` }, () => {
       if (node.absent === 'always') return compiler.compile(node, true);
@@ -46,6 +46,10 @@ export function compileEntries(compiler: Compiler, scope: Scope, entries: readon
       return scope.inBranch((branch) => optional(compileField(compiler, scope, key, node), branch));
     });
   });
+}
+
+/** One step after another. */
+export function sequenceOf(steps: readonly Step[]): Coder {
   if (steps.length === 1 && steps[0].place === undefined) return steps[0];
   const readSteps = readerOf(steps);
   return {

@@ -23,7 +23,11 @@ export interface ArrayNode extends Node {
   readonly end: Uint8Array | undefined;
 }
 
+type Progress = [items: unknown[], count: number, index: number, from: number];
+
 const UNKNOWN = -1;
+/** Made at its size, which is no more than an empty array takes for its first item. */
+const SHORT_ARRAY = 16;
 /** Otherwise a few bytes could stand for any number of items. */
 const EMPTY_ITEM = 'an item must take at least one byte, unless the count is fixed';
 
@@ -76,13 +80,22 @@ function compileArray(compiler: Compiler, node: ArrayNode): Coder {
     return !skipMark(cursor, end as Uint8Array, path) && !cursor.stopped;
   }
 
-  /** `from` is where the item that was cut short starts in the frame, if one was. Gives the same for the next call. */
-  function readItems(cursor: Cursor, values: Values, items: unknown[], count: number, from: number): number {
+  /** Reads from item `first` on. If that one was cut short, it starts at byte `from` of the frame. */
+  function readItems(
+    cursor: Cursor,
+    values: Values,
+    items: unknown[],
+    count: number,
+    first: number,
+    from: number,
+  ): unknown {
     const { trail } = cursor;
     const { level } = trail;
-    for (let index = items.length, start = from; ; index++, start = UNKNOWN) {
+    for (let index = first, start = from; ; index++, start = UNKNOWN) {
       if (start === UNKNOWN) {
-        if (counter ? index === count : !hasMore(cursor)) return UNKNOWN;
+        if (counter ? index === count : !hasMore(cursor)) {
+          return cursor.stopped ? cursor.save([items, count, index, UNKNOWN]) : items;
+        }
         start = cursor.at - cursor.start;
       }
       trail.steps[level] = index;
@@ -90,23 +103,18 @@ function compileArray(compiler: Compiler, node: ArrayNode): Coder {
       const item = (coders.length === 1 ? readFirst : coders[index % coders.length].read)(cursor, values);
       if (cursor.at - cursor.start === start && !isFixed && !cursor.stopped) cursor.fail(itemPath, EMPTY_ITEM);
       trail.level = level;
-      if (cursor.stopped) return start;
-      items.push(item);
+      if (cursor.stopped) return cursor.save([items, count, index, start]);
+      items[index] = item;
     }
   }
 
   return {
     read(cursor, values) {
-      let items: unknown[] = [];
-      let count = UNKNOWN;
-      let from = UNKNOWN;
-      if (cursor.resuming) [items, count, from] = cursor.restore<[unknown[], number, number]>();
-      if (counter && count === UNKNOWN) {
-        count = counter.read(cursor, values);
-        if (cursor.stopped || !cursor.allows(count * leastItemSize, path)) return cursor.save([items, UNKNOWN, from]);
-      }
-      from = readItems(cursor, values, items, count, from);
-      return cursor.stopped ? cursor.save([items, count, from]) : items;
+      const progress = cursor.resuming ? cursor.restore<Progress | undefined>() : undefined;
+      if (progress) return readItems(cursor, values, ...progress);
+      const count = counter ? counter.read(cursor, values) : 0;
+      if (cursor.stopped || !cursor.allows(count * leastItemSize, path)) return cursor.save(undefined);
+      return readItems(cursor, values, count <= SHORT_ARRAY ? new Array(count) : [], count, 0, UNKNOWN);
     },
     write(output, items) {
       if (!Array.isArray(items)) throw output.mismatch(path, 'an array', items);

@@ -1,77 +1,74 @@
 // Numbers of a fixed width, to and from bytes that are known to be there.
 
-import type { Read } from '../engine/coder.js';
+import type { Coder, Fixed } from '../engine/coder.js';
+import type { Compiler } from '../engine/compiler.js';
 
+/** Each function is kept tiny, so that the engine inlines all the fields of a record. */
 export interface Access<T> {
-  get(bytes: Uint8Array, at: number): T;
-  put(bytes: Uint8Array, at: number, value: T): void;
+  get(view: DataView, at: number): T;
+  set(view: DataView, at: number, value: T): void;
 }
 
-/** Reads `fresh` bytes. A field that starts inside a byte begins one `behind` them. */
-export function fixedReader(fresh: number, behind: number, get: Access<unknown>['get'], path: string): Read {
-  return (cursor) => {
-    const { at } = cursor;
-    if (at + fresh > cursor.end) return cursor.lack(fresh, path);
-    cursor.at = at + fresh;
-    return get(cursor.bytes, at - behind);
+/** The coder of a field of `bits` bits, of which any pattern is a value. `expected` says what `accepts` takes. */
+export function fixedCoder<T>(
+  compiler: Compiler,
+  bits: number,
+  { get, set }: Access<T>,
+  accepts: (value: unknown) => boolean,
+  expected: string,
+): Coder {
+  const { path, bit } = compiler;
+  // A field that starts inside a byte begins one behind the bytes that it adds.
+  const behind = bit > 0 ? 1 : 0;
+  const size = Math.ceil((bit + bits) / 8) - behind;
+  compiler.advance(bits);
+  compiler.bit = (bit + bits) % 8;
+  return {
+    fixed: { size, behind, get, set: set as Fixed['set'], accepts },
+    read(cursor) {
+      const { at } = cursor;
+      if (at + size > cursor.end) return cursor.lack(size, path);
+      cursor.at = at + size;
+      return get(cursor.view, at - behind);
+    },
+    write(output, value) {
+      if (!accepts(value)) throw output.mismatch(path, expected, value);
+      const at = output.claim(size, path) - behind;
+      set(output.view, at, value as T);
+    },
   };
 }
 
-const BIG_WORD: Access<number> = {
-  get: (bytes, at) => (bytes[at] << 24) | (bytes[at + 1] << 16) | (bytes[at + 2] << 8) | bytes[at + 3],
-  put(bytes, at, value) {
-    bytes[at] = value >> 24;
-    bytes[at + 1] = value >> 16;
-    bytes[at + 2] = value >> 8;
-    bytes[at + 3] = value;
-  },
-};
-
-const LITTLE_WORD: Access<number> = {
-  get: (bytes, at) => bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24),
-  put(bytes, at, value) {
-    bytes[at] = value;
-    bytes[at + 1] = value >> 8;
-    bytes[at + 2] = value >> 16;
-    bytes[at + 3] = value >> 24;
-  },
-};
-
-/** An integer of `size` whole bytes. The common sizes have no loop. */
+/** An integer of `size` whole bytes. */
 export function integerAccess(size: number, signed: boolean, little: boolean): Access<number> {
   if (size === 1) {
     return {
-      get: signed ? (bytes, at) => (bytes[at] << 24) >> 24 : (bytes, at) => bytes[at],
-      put(bytes, at, value) {
-        bytes[at] = value;
-      },
+      get: signed ? (view, at) => view.getInt8(at) : (view, at) => view.getUint8(at),
+      set: (view, at, value) => view.setInt8(at, value),
     };
   }
-  const [high, low, step] = little ? [size - 1, 0, -1] : [0, size - 1, 1];
   if (size === 2) {
     return {
-      get: signed
-        ? (bytes, at) => ((bytes[at + high] << 24) >> 16) | bytes[at + low]
-        : (bytes, at) => (bytes[at + high] << 8) | bytes[at + low],
-      put(bytes, at, value) {
-        bytes[at + high] = value >> 8;
-        bytes[at + low] = value;
-      },
+      get: signed ? (view, at) => view.getInt16(at, little) : (view, at) => view.getUint16(at, little),
+      set: (view, at, value) => view.setInt16(at, value, little),
     };
   }
   if (size === 4) {
-    const { get, put } = little ? LITTLE_WORD : BIG_WORD;
-    return { get: signed ? get : (bytes, at) => get(bytes, at) >>> 0, put };
+    return {
+      get: signed ? (view, at) => view.getInt32(at, little) : (view, at) => view.getUint32(at, little),
+      set: (view, at, value) => view.setInt32(at, value, little),
+    };
   }
+  const [high, low, step] = little ? [size - 1, 0, -1] : [0, size - 1, 1];
   return {
-    get(bytes, at) {
-      let value = signed ? (bytes[at + high] << 24) >> 24 : bytes[at + high];
-      for (let count = 1; count < size; count++) value = value * 256 + bytes[at + high + count * step];
+    get(view, at) {
+      let value = signed ? view.getInt8(at + high) : view.getUint8(at + high);
+      for (let count = 1; count < size; count++) value = value * 256 + view.getUint8(at + high + count * step);
       return value;
     },
-    put(bytes, at, value) {
+    set(view, at, value) {
       for (let count = 0, rest = value; count < size; count++, rest = Math.floor(rest / 256)) {
-        bytes[at + low - count * step] = rest;
+        view.setInt8(at + low - count * step, rest);
       }
     },
   };
@@ -82,50 +79,33 @@ export function bitAccess(bit: number, bits: number, signed: boolean): Access<nu
   const last = Math.ceil((bit + bits) / 8) - 1;
   /** The bits of the last byte that are not the field's. */
   const spare = 8 * (last + 1) - bit - bits;
-  const lastScale = 1 << (8 - spare);
   const firstMask = 0xff >> bit;
   const lastMask = (0xff << spare) & (last === 0 ? firstMask : 0xff);
-  const first = (byte: number): number => (signed ? (byte << (24 + bit)) >> (24 + bit) : byte & firstMask);
+  const getFirst: Access<number>['get'] = signed
+    ? (view, at) => (view.getUint8(at) << (24 + bit)) >> (24 + bit)
+    : (view, at) => view.getUint8(at) & firstMask;
+  if (last === 0) {
+    return {
+      get: (view, at) => getFirst(view, at) >> spare,
+      set: (view, at, value) => setBits(view, at, lastMask, value << spare),
+    };
+  }
+  const lastScale = 1 << (8 - spare);
   return {
-    get(bytes, at) {
-      let value = first(bytes[at]);
-      if (last === 0) return value >> spare;
-      for (let index = 1; index < last; index++) value = value * 256 + bytes[at + index];
-      return value * lastScale + (bytes[at + last] >> spare);
+    get(view, at) {
+      let value = getFirst(view, at);
+      for (let index = 1; index < last; index++) value = value * 256 + view.getUint8(at + index);
+      return value * lastScale + (view.getUint8(at + last) >> spare);
     },
-    put(bytes, at, value) {
-      bytes[at + last] = (bytes[at + last] & ~lastMask) | ((value << spare) & lastMask);
-      if (last === 0) return;
+    set(view, at, value) {
+      setBits(view, at + last, lastMask, value << spare);
       let rest = Math.floor(value / lastScale);
-      for (let index = last - 1; index > 0; index--, rest = Math.floor(rest / 256)) bytes[at + index] = rest;
-      bytes[at] = (bytes[at] & ~firstMask) | (rest & firstMask);
+      for (let index = last - 1; index > 0; index--, rest = Math.floor(rest / 256)) view.setInt8(at + index, rest);
+      setBits(view, at, firstMask, rest);
     },
   };
 }
 
-/**
- * A float or a bigint of 4 or 8 bytes. It passes through a small big-endian view, which is cheaper than a `DataView`
- * for each chunk.
- */
-export function wideAccess<T>(
-  size: number,
-  little: boolean,
-  load: (view: DataView) => T,
-  store: (view: DataView, value: T) => void,
-): Access<T> {
-  const view = new DataView(new ArrayBuffer(8));
-  const { get, put } = little ? LITTLE_WORD : BIG_WORD;
-  const [high, low] = little ? [size - 4, 0] : [0, 4];
-  return {
-    get(bytes, at) {
-      view.setInt32(0, get(bytes, at + high));
-      if (size === 8) view.setInt32(4, get(bytes, at + low));
-      return load(view);
-    },
-    put(bytes, at, value) {
-      store(view, value);
-      put(bytes, at + high, view.getInt32(0));
-      if (size === 8) put(bytes, at + low, view.getInt32(4));
-    },
-  };
+export function setBits(view: DataView, at: number, mask: number, bits: number): void {
+  view.setInt8(at, (view.getUint8(at) & ~mask) | (bits & mask));
 }

@@ -3,7 +3,7 @@ import type { Coder } from '../engine/coder.js';
 import type { Compiler, Node } from '../engine/compiler.js';
 import { define } from '../engine/define.js';
 import type { Endian, Layout } from '../types.js';
-import { type Access, bitAccess, fixedReader, integerAccess, wideAccess } from './fixed-width.js';
+import { type Access, bitAccess, fixedCoder, integerAccess, setBits } from './fixed-width.js';
 
 export interface IntegerNode extends Node {
   readonly kind: 'integer';
@@ -41,29 +41,14 @@ export function flag(): Layout<boolean> {
   return define<FlagNode>({
     kind: 'flag',
     compile(compiler) {
-      const { path } = compiler;
       const mask = 0x80 >> compiler.bit;
-      const { fresh, behind } = takeBits(compiler, 1);
-      return {
-        read: fixedReader(fresh, behind, (bytes, at) => (bytes[at] & mask) !== 0, path),
-        write(output, value) {
-          if (typeof value !== 'boolean') throw output.mismatch(path, 'true or false', value);
-          const at = output.claim(fresh, path) - behind;
-          const { memory } = output;
-          memory[at] = value ? memory[at] | mask : memory[at] & ~mask;
-        },
+      const access: Access<boolean> = {
+        get: (view, at) => (view.getUint8(at) & mask) !== 0,
+        set: (view, at, value) => setBits(view, at, mask, value ? mask : 0),
       };
+      return fixedCoder(compiler, 1, access, (value) => typeof value === 'boolean', 'true or false');
     },
   });
-}
-
-/** How many `fresh` bytes a field of bits adds, and whether it starts in the byte `behind` them. */
-export function takeBits(compiler: Compiler, bits: number): { fresh: number; behind: number } {
-  const { bit } = compiler;
-  const behind = bit > 0 ? 1 : 0;
-  compiler.advance(bits);
-  compiler.bit = (bit + bits) % 8;
-  return { fresh: Math.ceil((bit + bits) / 8) - behind, behind };
 }
 
 function integer(bits: number, signed: boolean, endian: Endian): never {
@@ -81,50 +66,25 @@ function integer(bits: number, signed: boolean, endian: Endian): never {
       if (bits === 64) return bigCoder(compiler, signed, little);
       const inBytes = compiler.bit === 0 && bits % 8 === 0;
       const access = inBytes ? integerAccess(bits / 8, signed, little) : bitAccess(compiler.bit, bits, signed);
-      return numberCoder(compiler, bits, signed, access);
+      const least = signed ? -(2 ** (bits - 1)) : 0;
+      const most = least + (2 ** bits - 1);
+      return fixedCoder(compiler, bits, access, within(least, most), `a whole number from ${least} to ${most}`);
     },
   });
 }
 
-function numberCoder(compiler: Compiler, bits: number, signed: boolean, { get, put }: Access<number>): Coder {
-  const { path } = compiler;
-  const { fresh, behind } = takeBits(compiler, bits);
-  const least = signed ? -(2 ** (bits - 1)) : 0;
-  const most = least + (2 ** bits - 1);
-  const expected = `a whole number from ${least} to ${most}`;
-  return {
-    read: fixedReader(fresh, behind, get, path),
-    write(output, value) {
-      if (!isWithin(value, least, most)) throw output.mismatch(path, expected, value);
-      const at = output.claim(fresh, path) - behind;
-      put(output.memory, at, value);
-    },
-  };
-}
-
-function isWithin(value: unknown, least: number, most: number): value is number {
-  return typeof value === 'number' && value >= least && value <= most && Math.floor(value) === value;
+function within(least: number, most: number): (value: unknown) => boolean {
+  const { isInteger } = Number;
+  return (value) => isInteger(value) && (value as number) >= least && (value as number) <= most;
 }
 
 function bigCoder(compiler: Compiler, signed: boolean, little: boolean): Coder {
-  const { path } = compiler;
   const wrap = signed ? BigInt.asIntN : BigInt.asUintN;
-  const { get, put } = wideAccess<bigint>(
-    8,
-    little,
-    signed ? (view) => view.getBigInt64(0) : (view) => view.getBigUint64(0),
-    (view, value) => view.setBigUint64(0, value),
-  );
-  compiler.advance(64);
-  return {
-    big: true,
-    read: fixedReader(8, 0, get, path),
-    write(output, value) {
-      if (typeof value !== 'bigint' || wrap(64, value) !== value) {
-        throw output.mismatch(path, `${signed ? 'a signed' : 'an unsigned'} bigint of 64 bits`, value);
-      }
-      const at = output.claim(8, path);
-      put(output.memory, at, value);
-    },
+  const access: Access<bigint> = {
+    get: signed ? (view, at) => view.getBigInt64(at, little) : (view, at) => view.getBigUint64(at, little),
+    set: (view, at, value) => view.setBigUint64(at, value, little),
   };
+  const accepts = (value: unknown): boolean => typeof value === 'bigint' && wrap(64, value) === value;
+  const expected = `${signed ? 'a signed' : 'an unsigned'} bigint of 64 bits`;
+  return { ...fixedCoder(compiler, 64, access, accepts, expected), big: true };
 }

@@ -26,6 +26,7 @@ export function nullable<Body extends Field>(mark: Mark, body: Body): Declared<I
     compile(compiler) {
       compiler.checkAligned('a nullable must start');
       const { path } = compiler;
+      const [lead] = bytes;
       const compileMark = (): Coder => {
         compiler.advance(8 * bytes.length);
         return { read: () => null, write: (output) => writeBytes(output, bytes, path) };
@@ -36,7 +37,10 @@ export function nullable<Body extends Field>(mark: Mark, body: Body): Declared<I
       ]);
       return {
         read(cursor, values) {
-          if (!(cursor.resuming && cursor.restore<boolean>())) {
+          const inBody = cursor.resuming
+            ? cursor.restore<boolean>()
+            : cursor.at < cursor.end && cursor.bytes[cursor.at] !== lead;
+          if (!inBody) {
             if (skipMark(cursor, bytes, path)) return null;
             if (cursor.stopped) return cursor.save(false);
           }

@@ -4,7 +4,7 @@ import type { PlainObject } from '../../shared/nested-values.js';
 import type { Coder, Values } from '../engine/coder.js';
 import type { Compiler, Node } from '../engine/compiler.js';
 import { define, nodeOf } from '../engine/define.js';
-import { checkKey, compileEntries, declareField, type Entry, entriesOf } from '../engine/parts.js';
+import { checkKey, compileSteps, declareField, type Entry, entriesOf, sequenceOf } from '../engine/parts.js';
 import { type Scope, takeBranch } from '../engine/scope.js';
 import { checkScalars, compileTags } from '../engine/tags.js';
 import type { Declared, Flat, Part, PartsNeeds, PartsValue, Scalar } from '../types.js';
@@ -99,7 +99,7 @@ function compileVariant(compiler: Compiler, scope: Scope, node: VariantNode): Co
     branches[index] = branch;
     if (index === known.length) tagSlot = declareField(compiler, scope, KEPT_TAG).slot;
     return compiler.with({ path: `${path}.${names[index]}` }, () =>
-      compileEntries(compiler, scope, cases[index].entries),
+      sequenceOf(compileSteps(compiler, scope, cases[index].entries)),
     );
   };
   const coders = scope.inCases((inCase) =>
