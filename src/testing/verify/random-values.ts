@@ -152,12 +152,13 @@ export class Sampler {
     throw new NoSample('No tag is unknown');
   }
 
-  /** Takes the next case that gives a sample. */
+  /** Takes the next case that gives a sample. A union inside itself starts anywhere, or it would never pick itself. */
   #inTurn(node: Node, count: number, make: (index: number) => unknown): unknown {
+    const nested = this.#depth > 1;
+    let turn = (nested ? undefined : this.#turns.get(node)) ?? this.#chance.below(count);
     return this.#retry(count, () => {
-      const turn = this.#turns.get(node) ?? this.#chance.below(count);
-      this.#turns.set(node, (turn + 1) % count);
-      return make(turn);
+      if (!nested) this.#turns.set(node, turn + 1);
+      return make(turn++ % count);
     });
   }
 
@@ -222,9 +223,8 @@ export class Sampler {
 
   #array({ item, count, end }: ArrayNode): unknown[] {
     const most = Math.max(0, MOST_ITEMS - this.#depth);
-    const uncounted = (): number =>
-      end ? this.#chance.length(most) : Math.min(this.#rest, this.#depth > 0 ? most : 64);
-    const length = count === undefined ? uncounted() : this.#size(count, most);
+    const rest = this.#depth > 0 ? Math.min(this.#rest, most) : this.#rest;
+    const length = count !== undefined ? this.#size(count, most) : end ? this.#chance.length(most) : rest;
     return Array.from({ length }, () => this.#make(item, false));
   }
 

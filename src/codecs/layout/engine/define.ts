@@ -47,13 +47,14 @@ function compileFrame(node: Node): Coder {
 }
 
 function frameDecoder({ read }: Coder, maxBytes: number): Decoder<unknown> {
-  let cursor = new Cursor(maxBytes);
+  let cursor: Cursor | undefined;
   return (input) => {
+    cursor ??= new Cursor(maxBytes);
     try {
       return cursor.readFrame(input, read);
     } catch (thrown) {
       const error = cursor.explain(thrown);
-      cursor = new Cursor(maxBytes);
+      cursor = undefined;
       throw error;
     }
   };

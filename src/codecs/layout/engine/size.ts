@@ -55,7 +55,7 @@ function toNumber(stated: unknown): number {
 
 function checked(cursor: Cursor, stated: unknown, adjust: number, path: string): number {
   const size = toNumber(stated) + adjust;
-  if (size >= 0 && ((size | 0) === size || Number.isInteger(size))) return size;
+  if (size >= 0 && Number.isInteger(size)) return size;
   cursor.fail(path, `${describe(stated)} is not a possible size`);
   return 0;
 }
