@@ -9,10 +9,6 @@ export class OrderedSet<T extends object> {
     return this.#oldest;
   }
 
-  get size(): number {
-    return this.#oldest === undefined ? 0 : 1 + (this.#others?.size ?? 0);
-  }
-
   /** Returns whether it is new. */
   add(item: T): boolean {
     if (this.#oldest === undefined) {

@@ -22,7 +22,8 @@ export class Valve {
   enclosing: Valve | undefined = undefined;
   /** Set by `decouple`, whose next value may be the one that cancels the work that its last one started. */
   interrupts = false;
-  readonly #holders = new OrderedSet<Holder>();
+  /** Oldest first. Only there while it is held, to spare each of many idle connections the set. */
+  holders: OrderedSet<Holder> | undefined = undefined;
   #pauses = 0;
   #notifying = 0;
   #watchers: Set<() => void> | undefined;
@@ -35,7 +36,7 @@ export class Valve {
 
   /** The owner must not emit. */
   get held(): boolean {
-    return this.#holders.first !== undefined;
+    return this.holders !== undefined;
   }
 
   /** Held by an explicit pause. */
@@ -62,23 +63,15 @@ export class Valve {
   /** Only for a holder that does not hold it already. */
   hold(holder: Holder): void {
     const wasOpen = !this.held;
-    this.#holders.add(holder);
+    this.holders ??= new OrderedSet();
+    this.holders.add(holder);
     if (holder.pauses ? this.#pauses++ === 0 : wasOpen) this.#changed();
   }
 
   release(holder: Holder): void {
-    this.#holders.delete(holder);
+    this.holders?.delete(holder);
+    if (!this.holders?.first) this.holders = undefined;
     if (holder.pauses ? --this.#pauses === 0 : !this.held) this.#changed();
-  }
-
-  /** The consumers at the far end of its holds, past the operators that only pass a hold on. Pauses are left out. */
-  blame(seen = new Set<Valve>()): Holder[] {
-    seen.add(this);
-    return this.#holders.toArray().flatMap((holder) => {
-      const { output, pauses } = holder;
-      if (pauses) return [];
-      return output?.held && !seen.has(output) ? output.blame(seen) : holder;
-    });
   }
 
   /** Calls `watcher` whenever `held` may have changed, until the returned function is called. */
@@ -96,4 +89,14 @@ export class Valve {
   #tellWatchers(): void {
     if (this.#watchers) for (const watcher of this.#watchers) watcher();
   }
+}
+
+/** The consumers at the far end of a valve's holds, past the operators that only pass a hold on, and without pauses. */
+export function blame(valve: Valve, seen = new Set<Valve>()): Holder[] {
+  seen.add(valve);
+  return (valve.holders?.toArray() ?? []).flatMap((holder) => {
+    const { output, pauses } = holder;
+    if (pauses) return [];
+    return output?.held && !seen.has(output) ? blame(output, seen) : holder;
+  });
 }

@@ -1,6 +1,7 @@
 import type { SchedulerLike } from 'rxjs';
 import { WireError } from '../../core/wire-error.js';
 import { IdleTimer } from '../../flow/idle-timer.js';
+import { blame } from '../../flow/valve.js';
 import type { ReadQueue } from './read-queue.js';
 
 const CURES: Record<string, string> = {
@@ -40,7 +41,7 @@ export class HoldWatch {
 
   #expire(): void {
     const { waiting, valve } = this.#reads;
-    const [holder] = (waiting.first?.valve ?? valve).blame();
+    const [holder] = blame(waiting.first?.valve ?? valve);
     // Only a `pauseWhile` further down.
     if (!holder) return;
     const cure = holder.name in CURES ? `${CURES[holder.name]}, or put` : 'Put';

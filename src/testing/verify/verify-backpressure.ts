@@ -4,6 +4,7 @@ import { checkDuration, checkFunction, checkInteger, checkObject } from '../../c
 import type { Failure } from '../../core/callbacks.js';
 import { Holds } from '../../flow/holds.js';
 import { type Outlet, pausableSource } from '../../flow/pausable-source.js';
+import { blame } from '../../flow/valve.js';
 
 /** Options of {@link verifyBackpressure}. */
 export interface VerifyBackpressureOptions {
@@ -130,7 +131,7 @@ class Trial<T> {
   /** A hold that is not our consumer's, as that of a slow handler, may be about to end, and must prove itself by time. */
   get #atRest(): boolean {
     const isHeldForGood = ({ held, valve }: Outlet<T>): boolean =>
-      held && (valve.blame().includes(this.#consumer) || this.#stillFor > this.#timeout / 2);
+      held && (blame(valve).includes(this.#consumer) || this.#stillFor > this.#timeout / 2);
     return [...this.#outlets].every(isHeldForGood);
   }
 
@@ -149,7 +150,7 @@ class Trial<T> {
   }
 
   #stuck(when: string): Error {
-    const [holder] = [...this.#outlets].flatMap(({ valve }) => valve.blame());
+    const [holder] = [...this.#outlets].flatMap(({ valve }) => blame(valve));
     const why = holder
       ? `${holder.name}() holds the source. A handler may be waiting for a later value of the stream that it holds`
       : 'Nothing holds the source, so something in the pipeline never ends';
