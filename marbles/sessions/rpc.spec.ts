@@ -1,5 +1,5 @@
-import { concat } from 'rxjs';
-import { encode, line, lines, rpc, writeTo } from 'rxwire';
+import { concat, map, timer } from 'rxjs';
+import { encode, line, lines, paced, rpc, writeTo } from 'rxwire';
 import { connectedPair, marbles } from 'rxwire/testing';
 import { describe, it } from 'vitest';
 
@@ -64,6 +64,58 @@ describe('rpc', () => {
       far.pipe(lines(), encode(line()), writeTo(far)).subscribe();
       const client = rpc(near, line(), byId);
       expectObservable(concat(client.call('a'), client.call('b'))).toBe('(ab|)');
+    });
+  });
+});
+
+describe('the stream of an rpc', () => {
+  const text = { a: 'a\n', b: 'b\n', q: 'q\n', r: 'r\n', z: 'z\n', c: 'cancel q\n', m: 'a\nb\nz\n' };
+  const untilZ = { last: (reply) => reply === 'z' };
+
+  it('emits each reply, completes after the last, and leaves the next reply to the next call', () => {
+    marbles(({ peer, expectObservable }) => {
+      const client = rpc(peer('-a-b-z-a', text).connect(), line());
+      expectObservable(client.stream('q', untilZ)).toBe('-a-b-(z|)');
+      expectObservable(client.call('r')).toBe('          -------(a|)');
+    });
+  });
+
+  it('fails, after the replies that came, when the input ends before the last', () => {
+    marbles(({ peer, expectObservable }) => {
+      expectObservable(rpc(peer('-a-|', text).connect(), line()).stream('q', untilZ)).toBe('-a-#', { a: 'a' }, 'EPIPE');
+    });
+  });
+
+  it('keeps its place when it is unsubscribed, and discards replies up to the last', () => {
+    marbles(({ peer, expectObservable, expectWritten }) => {
+      const remote = peer('-a-b-z-a', text);
+      const client = rpc(remote.connect(), line(), { cancel: (call) => `cancel ${call}` });
+      expectObservable(client.stream('q', untilZ), '--!').toBe('-a');
+      expectObservable(client.call('r'), '----^').toBe('-------(a|)');
+      expectObservable(client.pushes).toBe('-');
+      expectWritten(remote).toBe('q-c-r', text);
+    });
+  });
+
+  it('waits for a slow consumer', () => {
+    marbles(({ peer, expectObservable }) => {
+      const client = rpc(peer('-m', text).connect(), line());
+      const slowly = paced((reply) => timer(2).pipe(map(() => reply)));
+      expectObservable(client.stream('q', untilZ).pipe(slowly)).toBe('---a-b-(z|)');
+    });
+  });
+});
+
+describe('the maxId of an rpc', () => {
+  it('passes over an id in use, and keeps a call unsent until one is free', () => {
+    marbles(({ peer, expectObservable, expectWritten }) => {
+      const text = { 1: '1\n', 2: '2\n' };
+      const remote = peer('-----2-2-1', text);
+      const client = rpc(remote.connect(), line(), { id: Number, maxId: 2 });
+      expectObservable(client.call(String)).toBe('---------(1|)');
+      expectObservable(client.call(String)).toBe('-----(2|)');
+      expectObservable(client.call(String)).toBe('-------(2|)');
+      expectWritten(remote).toBe('                (12)-2', text);
     });
   });
 });

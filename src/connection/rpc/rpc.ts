@@ -1,21 +1,27 @@
-import { checkFunction } from '../../core/arguments.js';
-import { type Codec, checkCodec } from '../../core/codec.js';
+import type { Codec } from '../../core/codec.js';
+import { WireError } from '../../core/wire-error.js';
 import { type Connection, checkConnection } from '../connection.js';
-import { Multiplexer } from './multiplexer.js';
+import { Dispatcher } from './dispatcher.js';
+import { rpcSettings } from './settings.js';
 import type { Rpc, RpcOptions } from './types.js';
 
 /**
  * Becomes the standing reader of a connection and matches replies to calls, by id or in order. When the input ends,
- * each pending call fails once. A slow subscriber of `pushes` holds the connection only while no call is in flight.
+ * each pending call fails once. A slow subscriber of `pushes` holds the connection only while no call is pending.
  */
 export function rpc<T, Written = T>(
   connection: Connection,
   codec: Codec<T, Written>,
   options: NoInfer<RpcOptions<T, Written>> = {},
 ): Rpc<T, Written> {
-  checkCodec(checkCodec(codec, 'decoder'), 'encode');
-  for (const name of ['id', 'isPush', 'cancel'] as const) {
-    if (options[name] !== undefined) checkFunction(name, options[name]);
-  }
-  return new Multiplexer(checkConnection(connection), codec, options);
+  const settings = rpcSettings(codec, options);
+  const { reads } = checkConnection(connection).endpoint;
+  const dispatcher = new Dispatcher(settings, false, (tell) => reads.turnAway(tell));
+  dispatcher.connect(connection);
+  return {
+    call: (message) => dispatcher.call(message),
+    stream: (message, streamOptions) => dispatcher.stream(message, streamOptions),
+    pushes: dispatcher.pushes.stream,
+    unsubscribe: () => dispatcher.end(new WireError('ECANCELED', 'The rpc was unsubscribed'), false),
+  };
 }

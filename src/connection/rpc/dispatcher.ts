@@ -1,0 +1,183 @@
+// Invariant: a call is in the outbox or in flight on the present connection, and moves only from the one to the other.
+// So nothing is sent twice, and a lost connection fails just the calls that were written to it.
+
+import type { Observable } from 'rxjs';
+import { checkFunction, checkObject } from '../../core/arguments.js';
+import type { Failure } from '../../core/callbacks.js';
+import { WireError } from '../../core/wire-error.js';
+import type { Single } from '../../deferred/single.js';
+import { TaskSingle } from '../../deferred/single.js';
+import { pausableSource } from '../../flow/pausable-source.js';
+import type { Connection } from '../connection.js';
+import { Call, type Draft, type Notice } from './call.js';
+import { Demand } from './demand.js';
+import { Multiplexer, type MultiplexerOwner } from './multiplexer.js';
+import { Outbox } from './outbox.js';
+import { Pushes } from './pushes.js';
+import type { RpcSettings } from './settings.js';
+import { runStream } from './stream.js';
+import type { RpcStreamOptions } from './types.js';
+
+/** What a client adds to each of its connections. */
+export interface Visit<Written> {
+  /** These go before what has waited. */
+  readonly greetings: Notice<Written>[];
+  /** What waited has gone out, as far as it can, and nothing has been read yet. */
+  onReady(): void;
+  onLost(failure: Failure | undefined): void;
+}
+
+/** Calls and pushed messages, over the one connection of `rpc` or over each connection of a client in turn. */
+export class Dispatcher<T, Written> implements MultiplexerOwner<T, Written> {
+  readonly settings: RpcSettings<T, Written>;
+  readonly lasting: boolean;
+  readonly outbox = new Outbox<T, Written>();
+  readonly demand = new Demand();
+  readonly pushes: Pushes<T>;
+  readonly #turnAway: (tell: () => void) => void;
+  #line: Multiplexer<T, Written> | undefined;
+  #visit: Visit<Written> | undefined;
+  #ended: Failure | undefined;
+
+  /** `turnAway` ends an operation that was over as soon as it started. */
+  constructor(settings: RpcSettings<T, Written>, lasting: boolean, turnAway: (tell: () => void) => void) {
+    this.settings = settings;
+    this.lasting = lasting;
+    this.#turnAway = turnAway;
+    this.pushes = new Pushes(this.demand, !lasting, turnAway);
+  }
+
+  get connection(): Connection | undefined {
+    return this.#line?.connection;
+  }
+
+  connect(connection: Connection, visit?: Visit<Written>): void {
+    const { reads } = connection.endpoint;
+    const line = new Multiplexer(connection, this);
+    this.#line = line;
+    this.#visit = visit;
+    this.demand.attach(reads);
+    this.pushes.mailbox.attach(reads.valve);
+    if (visit) {
+      line.leaveWithInput();
+      for (const greeting of visit.greetings) line.sender.urgent.push(greeting);
+      this.#goOn();
+      if (line.sender.working) visit.onReady();
+    }
+    line.read();
+  }
+
+  call(draft: Draft<Written>): Single<T> {
+    return new TaskSingle((resolve, reject) => {
+      const call = new Call<T, Written>(draft, resolve, reject);
+      return this.start(call) ? () => this.cancel(call) : undefined;
+    });
+  }
+
+  stream(draft: Draft<Written>, options: RpcStreamOptions<T>): Observable<T> {
+    const last = checkFunction('last', checkObject(options).last);
+    return pausableSource((outlet) => runStream(this, draft, last, outlet));
+  }
+
+  /** Queues a message that expects no reply, or throws. */
+  send(message: Written): void {
+    if (this.#ended) throw this.#ended.error;
+    const { outbox, settings } = this;
+    const waiting = outbox.notices.length + (this.#line ? 0 : outbox.callsWaiting);
+    if (waiting >= settings.maxQueue && (waiting > 0 || !this.#line)) throw this.#overflow('messages');
+    const data = settings.codec.encode(message);
+    outbox.addNotice({ draft: undefined, data, serial: 0, fleeting: false, reject: this.#failLine });
+    this.#line?.sender.sendWaiting();
+  }
+
+  /** Queues a message for the present connection, if there is one. By default, a failure to make it fails that. */
+  notify(draft: Draft<Written>, reject = this.#failLine): void {
+    if (!this.#line) return;
+    this.outbox.addNotice({ draft, data: undefined, serial: 0, fleeting: true, reject });
+    this.#line.sender.sendWaiting();
+  }
+
+  /** Returns whether the call was accepted. */
+  start(call: Call<T, Written>): boolean {
+    const { outbox, settings } = this;
+    const [ended, line] = [this.#ended, this.#line];
+    const room = line ? settings.maxInFlight - line.inFlight : -outbox.notices.length;
+    if (ended || outbox.callsWaiting >= settings.maxQueue + room) {
+      call.done = true;
+      const error = ended ? ended.error : this.#overflow(line ? 'calls' : 'messages');
+      this.#turnAway(() => call.reject(error));
+      return false;
+    }
+    outbox.addCall(call);
+    this.demand.add(call);
+    this.#goOn();
+    return true;
+  }
+
+  cancel(call: Call<T, Written>): void {
+    if (call.done) return;
+    this.settle(call);
+    this.#line?.withdraw(call);
+    this.#goOn();
+  }
+
+  refuse(call: Call<T, Written>, error: unknown): void {
+    this.settle(call);
+    this.#turnAway(() => call.reject(error));
+    this.demand.update();
+  }
+
+  settle(call: Call<T, Written>): void {
+    call.done = true;
+    if (!call.sent) this.outbox.afterCallLeft();
+    this.demand.remove(call);
+  }
+
+  disconnect(error: unknown, failed: boolean): void {
+    if (!this.lasting) {
+      this.end(error, failed);
+      return;
+    }
+    const visit = this.#visit;
+    const lost = this.#leaveLine();
+    visit?.onLost(failed ? { error } : undefined);
+    for (const call of lost) call.reject(error);
+  }
+
+  /** Fails every call, pending or to come. `pushes` fails too if `failed`, and else completes. */
+  end(error: unknown, failed: boolean): void {
+    if (this.#ended) return;
+    this.#ended = { error };
+    const unsent = this.outbox.takeAll();
+    for (const call of unsent) {
+      call.done = true;
+      this.demand.remove(call);
+    }
+    for (const call of [...this.#leaveLine(), ...unsent]) call.reject(error);
+    this.pushes.end(failed ? { error } : undefined);
+  }
+
+  /** Returns the calls that were pending on it, marked as done. */
+  #leaveLine(): Call<T, Written>[] {
+    const line = this.#line;
+    if (!line) return [];
+    this.#line = this.#visit = undefined;
+    this.outbox.forgetConnection();
+    const lost = line.stop().filter((call) => !call.done);
+    for (const call of lost) this.settle(call);
+    this.demand.detach();
+    this.pushes.mailbox.detach();
+    return lost;
+  }
+
+  #goOn(): void {
+    this.#line?.sender.sendWaiting();
+    this.demand.update();
+  }
+
+  readonly #failLine = (error: unknown): void => this.#line?.fail(error);
+
+  #overflow(what: string): WireError {
+    return new WireError('ENOSPC', `${this.settings.maxQueue} ${what} are waiting already (maxQueue)`);
+  }
+}

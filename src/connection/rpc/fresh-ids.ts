@@ -1,0 +1,47 @@
+import { OrderedSet } from '../../core/ordered-set.js';
+
+interface Owner {
+  freshId: number;
+}
+
+/** The fresh ids of one connection. They run from 1 to `max` and round again, passing over those in use. */
+export class FreshIds {
+  readonly #max: number;
+  readonly #inUse = new Set<number>();
+  /** Cancelled calls, whose replies may still come. */
+  readonly #cancelled = new OrderedSet<Owner>();
+  #last = 0;
+
+  constructor(max: number) {
+    this.#max = max;
+  }
+
+  get available(): boolean {
+    return this.#inUse.size < this.#max || this.#cancelled.size > 0;
+  }
+
+  /** Only while one is `available`. It stays in use until `owner`, if there is one, is released. */
+  take(owner?: Owner): number {
+    if (this.#max === Infinity) return ++this.#last;
+    if (this.#inUse.size === this.#max) this.release(this.#cancelled.first as Owner);
+    do this.#last = (this.#last % this.#max) + 1;
+    while (this.#inUse.has(this.#last));
+    if (owner) {
+      owner.freshId = this.#last;
+      this.#inUse.add(this.#last);
+    }
+    return this.#last;
+  }
+
+  /** Lets its id be taken when no other is free. */
+  abandon(owner: Owner): void {
+    if (owner.freshId !== 0) this.#cancelled.add(owner);
+  }
+
+  release(owner: Owner): void {
+    if (owner.freshId === 0) return;
+    this.#inUse.delete(owner.freshId);
+    this.#cancelled.delete(owner);
+    owner.freshId = 0;
+  }
+}
