@@ -5,6 +5,7 @@ import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import vectors from '../fixtures/read.json';
 import { webSocketServer } from '../sources/web-socket/web-socket-server.js';
 import { hex, latin1, seededRandom, utf8 } from '../support/bytes.js';
+import { compareWithEventSource } from './event-source-cases.js';
 import { openLibraryPage } from './library-page.js';
 import { spelledOut } from './spelled-out.js';
 
@@ -271,6 +272,8 @@ it('reads server-sent events from a fetch that is still streaming, and aborts it
   ]);
   await (await accepted).closed;
 });
+
+describe('fromServerSentEvents', () => compareWithEventSource(() => site));
 
 it('runs a marble test, and fails a wrong one', async () => {
   const marbleTest = (diagram) =>

@@ -4,11 +4,12 @@ import * as rxjs from 'rxjs';
 import * as rxwire from 'rxwire';
 import * as cbor from 'rxwire/cbor';
 import * as testing from 'rxwire/testing';
+import { fromServerSentEvents } from '../../src/sources/http/event-source/from-server-sent-events.js';
 import { cutAtRandom, cutEvery } from '../support/bytes.js';
 import { observe } from '../support/observe.js';
 import { spelledOut } from './spelled-out.js';
 
-const wire = { ...rxwire, ...cbor, ...testing };
+const wire = { ...rxwire, ...cbor, ...testing, fromServerSentEvents };
 
 /** The outcomes of decoding `data` whole, in chunks of `smallest`, and at seeded cuts. */
 function decodeAtCuts(codec, data, smallest = 1) {

@@ -2,7 +2,8 @@ import { Connection } from '../../connection/connection.js';
 import { badArgument, checkInteger } from '../../core/arguments.js';
 import { encodeUtf8 } from '../../core/platform.js';
 import type { WebSocketLike } from './web-socket-like.js';
-import { type WebSocketSettings, WebSocketTransport } from './web-socket-transport.js';
+import type { WebSocketSettings } from './web-socket-options.js';
+import { WebSocketTransport } from './web-socket-transport.js';
 
 const MAX_REASON_BYTES = 123;
 

@@ -41,8 +41,11 @@ export interface WebSocketLike {
   terminate?(): void;
 }
 
-/** The `readyState` in which a socket sends. */
+/** The values of `readyState`. A socket sends only while it is open. */
+export const CONNECTING = 0;
 export const OPEN = 1;
+export const CLOSING = 2;
+export const CLOSED = 3;
 
 /** Adds listeners, and returns what removes them. */
 export function listenTo(

@@ -1,5 +1,4 @@
 import { webSocketMessage } from '../../codecs/length/web-socket-message.js';
-import type { Settings } from '../../connection/options.js';
 import type { Transport, TransportSink } from '../../connection/transport.js';
 import { ByteBuffer } from '../../core/byte-buffer.js';
 import type { UnsharedBytes } from '../../core/bytes.js';
@@ -10,12 +9,8 @@ import { Driver } from '../../core/driver.js';
 import { WireError } from '../../core/wire-error.js';
 import { SendBuffer } from './send-buffer.js';
 import { ABNORMAL_CLOSURE, errorOf, WebSocketCloseError } from './web-socket-close-error.js';
-import { abortSocket, listenTo, OPEN, type WebSocketEventLike, type WebSocketLike } from './web-socket-like.js';
-
-export interface WebSocketSettings extends Settings {
-  readonly messages: boolean;
-  readonly normalCodes: readonly number[];
-}
+import { abortSocket, CLOSED, listenTo, OPEN, type WebSocketEventLike, type WebSocketLike } from './web-socket-like.js';
+import type { WebSocketSettings } from './web-socket-options.js';
 
 export interface CloseFrame {
   readonly code: number;
@@ -51,6 +46,7 @@ export class WebSocketTransport<Socket extends WebSocketLike> implements Transpo
       error: (event) => event.error && this.#failed(event, sink),
       close: (event) => this.#closed(event, sink),
     });
+    if (this.handle.readyState === CLOSED) sink.error(new WireError('EPIPE', 'The WebSocket is closed already'));
   }
 
   pause(): void {
