@@ -25,6 +25,9 @@ const MAX_WRITE = 65_536;
 const MAX_GATHERED_BYTES = 8192;
 const MAX_GATHERED_TEXT = 2048;
 
+/** Stays empty. It serves every connection that has never had a burst to gather. */
+const NO_SLAB = /* @__PURE__ */ new Slab();
+
 export class WriteQueue {
   written = 0;
   /** Why nothing more can be written, once that is so. */
@@ -35,7 +38,7 @@ export class WriteQueue {
   /** Bytes, and steps that run when all before them is done. */
   readonly #items = new Queue<Uint8Array | (() => void)>();
   #sentOfFirst = 0;
-  readonly #slab = new Slab();
+  #slab = NO_SLAB;
   /** The bytes in `items` and in flight. */
   #sealed = 0;
   #inFlight = 0;
@@ -91,6 +94,7 @@ export class WriteQueue {
     const wasEmpty = this.empty;
     const gathering = this.#inFlight > 0;
     const { maxWriteBuffer } = this.#settings;
+    if (gathering && this.#slab === NO_SLAB) this.#slab = new Slab();
     const slab = this.#slab;
     const isShortText = typeof data === 'string' && data.length <= MAX_GATHERED_TEXT;
     if (gathering && isShortText && !this.#exceeds(maxWriteBuffer - 3 * data.length)) {
