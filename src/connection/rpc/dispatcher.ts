@@ -3,6 +3,7 @@
 
 import type { Observable } from 'rxjs';
 import { checkFunction, checkObject } from '../../core/arguments.js';
+import { checkWellFormed } from '../../core/bytes.js';
 import type { Failure } from '../../core/callbacks.js';
 import { WireError } from '../../core/wire-error.js';
 import type { Single } from '../../deferred/single.js';
@@ -51,6 +52,10 @@ export class Dispatcher<T, Written> implements MultiplexerOwner<T, Written> {
     return this.#line?.connection;
   }
 
+  get ended(): boolean {
+    return this.#ended !== undefined;
+  }
+
   connect(connection: Connection, visit?: Visit<Written>): void {
     const { reads } = connection.endpoint;
     const line = new Multiplexer(connection, this);
@@ -83,9 +88,12 @@ export class Dispatcher<T, Written> implements MultiplexerOwner<T, Written> {
   send(message: Written): void {
     if (this.#ended) throw this.#ended.error;
     const { outbox, settings } = this;
-    const waiting = outbox.notices.length + (this.#line ? 0 : outbox.callsWaiting);
-    if (waiting >= settings.maxQueue && (waiting > 0 || !this.#line)) throw this.#overflow('messages');
     const data = settings.codec.encode(message);
+    if (this.#line?.sender.sendNow(data)) return;
+    const waiting = outbox.notices.length + (this.#line ? 0 : outbox.callsWaiting);
+    if (waiting >= settings.maxQueue) throw this.#overflow('messages');
+    // At its turn there would be nobody to throw to.
+    if (typeof data === 'string') checkWellFormed(data);
     outbox.addNotice({ draft: undefined, data, serial: 0, fleeting: false, reject: this.#failLine });
     this.#line?.sender.sendWaiting();
   }

@@ -49,6 +49,14 @@ export class Sender<T, Written> {
     this.#sending = false;
   }
 
+  /** Writes a message unless it has to queue, and returns whether it did. It throws what the write queue does. */
+  sendNow(data: Uint8Array | string): boolean {
+    const behindOthers = this.#sending || this.#stopWaitingForRoom || this.#owner.outbox.notices.length > 0;
+    if (behindOthers || !this.working || this.#writes.mustWait(data)) return false;
+    this.#writes.push(data);
+    return true;
+  }
+
   stop(): void {
     this.#stopped = true;
     this.#stopWaitingForRoom?.();

@@ -46,8 +46,7 @@ export function reconnect<T>(options: ReconnectOptions = {}): MonoTypeOperatorFu
   checkDuration('stableAfter', stableAfter);
   checkLimit('attempts', attempts);
   checkFunction('when', when);
-  const report = typeof status === 'object' ? checkFunction('status.next', status?.next).bind(status) : status;
-  if (report !== undefined) checkFunction('status', report);
+  const report = reporterOf(status);
 
   return (source) =>
     new Observable((subscriber) => {
@@ -111,4 +110,10 @@ export function reconnect<T>(options: ReconnectOptions = {}): MonoTypeOperatorFu
 
       dial();
     });
+}
+
+/** Checks the `status` option, and returns it as a function. */
+export function reporterOf(status: ReconnectOptions['status']): ((status: ReconnectStatus) => void) | undefined {
+  if (typeof status === 'object') return checkFunction('status.next', status?.next).bind(status);
+  return status === undefined ? undefined : checkFunction('status', status);
 }

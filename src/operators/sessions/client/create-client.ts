@@ -1,0 +1,125 @@
+import {
+  asyncScheduler,
+  concat,
+  defer,
+  EMPTY,
+  from,
+  ignoreElements,
+  isObservable,
+  Observable,
+  ReplaySubject,
+  Subject,
+  Subscription,
+  take,
+  takeUntil,
+} from 'rxjs';
+import type { Connection } from '../../../connection/connection.js';
+import { Brake } from '../../../connection/reading/brake.js';
+import { Dispatcher } from '../../../connection/rpc/dispatcher.js';
+import { rpcSettings } from '../../../connection/rpc/settings.js';
+import { badArgument, checkFunction, checkObject } from '../../../core/arguments.js';
+import { type Failure, ignore } from '../../../core/callbacks.js';
+import { WireError } from '../../../core/wire-error.js';
+import { whileSubscribing } from '../../../flow/call-stack.js';
+import { subscribeFor } from '../../../flow/subscribe-for.js';
+import { type ReconnectStatus, reconnect, reporterOf } from '../reconnect.js';
+import { session } from '../session.js';
+import { Channels } from './channels.js';
+import type { ChannelOptions, Client, ClientOptions } from './types.js';
+
+/**
+ * Dials at once, and stays connected until `close()`. Each connection runs `setUp`, then sends the `subscribe` of each
+ * live channel, then what has waited. What was written is never sent again.
+ */
+export function createClient<T, Written = T, C extends Connection = Connection>(
+  source: Observable<C>,
+  options: ClientOptions<T, Written, C>,
+): Client<T, Written> {
+  if (!isObservable(source) || 'endpoint' in source) {
+    throw badArgument('source', 'a source of connections, such as connect(…); for one connection, use rpc()', source);
+  }
+  const { codec, setUp = ignore, reconnect: redialling = {} } = checkObject(options);
+  checkFunction('setUp', setUp);
+  const tellUser = reporterOf(checkObject(redialling).status);
+  const redial = reconnect<void>({ ...redialling, status: report });
+  const brake = new Brake(redialling.scheduler ?? asyncScheduler);
+  const dispatcher = new Dispatcher(rpcSettings(codec, options), true, turnAway);
+  const channels = new Channels(dispatcher);
+  const status = new ReplaySubject<ReconnectStatus>(1);
+  const dialling = new Subscription();
+  let latest: C | undefined;
+  let failed = false;
+
+  function show(change: ReconnectStatus): void {
+    failed = change.state === 'failed';
+    status.next(change);
+  }
+
+  function report(change: ReconnectStatus): void {
+    show(change);
+    tellUser?.(change);
+  }
+
+  function turnAway(tell: () => void): void {
+    brake.attempt();
+    brake.end(latest?.bytesRead ?? 0, tell);
+  }
+
+  /** Emits when the connection is ready. */
+  function use(connection: C, onLost: (failure: Failure | undefined) => void): Observable<void> {
+    latest = connection;
+    const working = new Observable<void>((subscriber) =>
+      dispatcher.connect(connection, { greetings: channels.greetings(), onReady: () => subscriber.next(), onLost }),
+    );
+    return concat(endOf(setUp(connection)), working);
+  }
+
+  const attempt = new Observable<void>((subscriber) => {
+    // A session would end only after its graceful close, and all that time the status would say 'connected'.
+    const lost = new Subject<void>();
+    const onLost = (failure: Failure | undefined): void => (failure ? lost.error(failure.error) : lost.next());
+    const ready = source.pipe(
+      take(1),
+      session((connection) => use(connection, onLost)),
+      takeUntil(lost),
+    );
+    // With the start of the session hidden from it, `reconnect` counts as connected from the first value.
+    whileSubscribing({ onOpen: undefined }, () => ready.subscribe(subscriber));
+  });
+
+  function giveUp(failure: Failure | undefined): void {
+    // `reconnect` does not say so when one of its callbacks throws.
+    if (!failed) show({ state: 'failed', error: failure?.error });
+    status.complete();
+    const error = failure ? failure.error : new WireError('EPIPE', 'The peer closed, and the client has given up');
+    dispatcher.end(error, failure !== undefined);
+  }
+
+  function close(): void {
+    status.complete();
+    dispatcher.end(new WireError('ECANCELED', 'The client is closed'), false);
+    dialling.unsubscribe();
+  }
+
+  subscribeFor(dialling, redial(attempt), { error: (error) => giveUp({ error }), complete: () => giveUp(undefined) });
+
+  return {
+    send: (message) => dispatcher.send(message),
+    call: (message) => dispatcher.call(message),
+    stream: (message, streamOptions) => dispatcher.stream(message, streamOptions),
+    pushes: dispatcher.pushes.stream,
+    channel: (channelOptions: ChannelOptions<T, Written>) => channels.create(channelOptions),
+    status: defer(() => (dispatcher.ended && !failed ? EMPTY : status)),
+    close,
+    async [Symbol.asyncDispose]() {
+      close();
+      await latest?.[Symbol.asyncDispose]();
+    },
+  };
+}
+
+/** Completes when what `setUp` returned has finished, at once if that is neither a promise nor an Observable. */
+function endOf(result: unknown): Observable<never> {
+  const pending = isObservable(result) || typeof (result as PromiseLike<unknown> | undefined)?.then === 'function';
+  return pending ? from(result as Observable<unknown>).pipe(ignoreElements()) : EMPTY;
+}
