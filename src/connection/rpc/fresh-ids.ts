@@ -17,7 +17,7 @@ export class FreshIds {
   }
 
   get available(): boolean {
-    return this.#inUse.size < this.#max || this.#cancelled.size > 0;
+    return this.#inUse.size < this.#max || this.#cancelled.first !== undefined;
   }
 
   /** Only while one is `available`. It stays in use until `owner`, if there is one, is released. */
