@@ -63,7 +63,8 @@ function detect(): Speedups | undefined {
       );
     } catch (error) {
       if (error instanceof SyntaxError) throw error;
-      mayGenerate = false;
+      // A full call stack is no refusal.
+      mayGenerate = error instanceof RangeError;
       return undefined;
     }
   }

@@ -73,6 +73,15 @@ valueIn(command).is<{ type: 'ping' } | { type: 'move'; x: number } | { type: 'un
   true,
 );
 
+const asNumber = convert(command, {
+  decode: (each) => (each.type === 'move' ? each.x : 0),
+  encode: (x) => (x === 0 ? { type: 'ping' } : { type: 'move', x }),
+});
+typeOf(asNumber).is<Layout<number>>(true);
+typeOf(struct({ a: flag() }, convert(uint(7), { decode: () => undefined, encode: () => 0 }))).is<
+  Layout<{ a: boolean }>
+>(true);
+
 const bare = oneOf(uint(8), [
   [0, uint(8), (value) => typeof value === 'number'],
   [1, array(line(), { count: 2 }), Array.isArray],
@@ -132,6 +141,8 @@ variant('type', uint(8), { ping: ['1'] });
 constant(uint(8), 'a');
 // @ts-expect-error the sum is a bigint
 checksummed(line(), uint(64), crc32);
+// @ts-expect-error the layout writes numbers
+convert(uint(8), { decode: String, encode: () => '' });
 // @ts-expect-error a size is no string
 bytes({ size: line() });
 // @ts-expect-error the field comes too late

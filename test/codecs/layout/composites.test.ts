@@ -164,6 +164,13 @@ it('convert may use other layouts, and what it throws passes unchanged', () => {
   expect(writeError(layout, 0)).toBe(mine);
 });
 
+it('convert to nothing passes over reserved bytes', () => {
+  const reserved = L.convert(L.uint(16), { decode: () => undefined, encode: () => 0 });
+  const layout = L.struct({ a: u8 }, reserved, { b: u8 });
+  expect(read(layout, hex('01 abcd 02'))).toStrictEqual({ a: 1, b: 2 });
+  verify(layout, ['01 0000 02', { a: 1, b: 2 }]);
+});
+
 it('recursive may take the rest of a region, and see its own fields behind a nested copy', () => {
   verify(
     L.sized(

@@ -21,6 +21,10 @@ describe('an error names its field and its place', () => {
     expect(error.message).toMatch(/^dataRow\.fields\[1\], after 17 bytes of the frame: the text is not valid UTF-8/);
   });
 
+  it('whatever the input says', () => {
+    expect(readError(L.string({ end: 0 }), bytes('call stack size\xff\0')).message).toMatch('not valid UTF-8');
+  });
+
   it('when written', () => {
     const error = writeError(postgresBackend, { type: 'dataRow', fields: ['a', 7] });
     expect(error).toMatchObject({ code: 'EBADMSG', offset: 12, path: 'dataRow.fields[1]' });
@@ -290,5 +294,5 @@ describe('frames that share their memory', () => {
 it('works where code may not be generated', async () => {
   const args = ['--disallow-code-generation-from-strings', '--import', 'tsx', 'test/codecs/layout/without-eval.ts'];
   const { stdout } = await promisify(execFile)(process.execPath, args);
-  expect(stdout).toBe('eval is refused, and 53 layouts pass\n');
+  expect(stdout).toBe('eval is refused, and 54 layouts pass\n');
 });

@@ -1,9 +1,12 @@
 // No byte here comes from a layout's own encoder. Captures were taken by a relay on loopback.
 
+import { isDeepStrictEqual } from 'node:util';
 import { gunzipSync } from 'node:zlib';
 import { hex, randomCases, verifyCodec } from 'rxwire/testing';
 import { describe, expect, it } from 'vitest';
-import { bytes, utf8 } from '../../support/bytes.js';
+import { Sender } from 'ws';
+import { bytes, cutEvery, utf8 } from '../../support/bytes.js';
+import { viaOperator } from '../../support/decoding.js';
 import * as protocols from './protocols.js';
 import { verify } from './support.js';
 
@@ -207,6 +210,16 @@ it('reads and writes the CCSDS packets that the manual of the Python package spa
     ['1801 c000 0006 2f11010000 161d', { ...header, data: hex('2f11010000') }],
     ['0801 c000 0008 20110200000000 86d7', { ...header, type: 'telemetry', data: hex('20110200000000') }],
   );
+});
+
+it('reads and writes the WebSocket frames that the ws package makes', () => {
+  for (const size of [0, 125, 126, 65_535, 65_536]) {
+    const payload = new Uint8Array(size).fill(7);
+    const frame = Buffer.concat(Sender.frame(payload, { fin: true, opcode: 2, mask: false }));
+    const value = { final: true, opcode: 'binary', payload };
+    expect(frame.equals(protocols.webSocketFrame.encode(value))).toBe(true);
+    expect(isDeepStrictEqual(viaOperator(protocols.webSocketFrame, cutEvery(frame, 3)).frames, [value])).toBe(true);
+  }
 });
 
 it.each(Object.entries(protocols.PROTOCOLS))('%s passes verifyCodec on random samples', (_, layout) => {

@@ -250,6 +250,29 @@ export const checkedSpacePacket = checksummed(
   crc16CcittFalse,
 );
 
+// A WebSocket frame from a server. A length of 126 or 127 says that the true one follows.
+
+const webSocketLength = convert(
+  variant(
+    'form',
+    uint(7),
+    { medium: [126, { size: uint(16) }], long: [127, constant(uint(16), 0), { size: uint(48) }] },
+    { otherwise: {} },
+  ),
+  {
+    decode: (length) => (length.form === 'unknown' ? length.tag : length.size),
+    encode: (size) => (size < 126 ? { form: 'unknown', tag: size } : { form: size < 65_536 ? 'medium' : 'long', size }),
+  },
+);
+
+export const webSocketFrame = struct({
+  final: flag(),
+  reserved: constant(uint(3), 0),
+  opcode: enumOf(uint(4), { more: 0, text: 1, binary: 2, close: 8, ping: 9, pong: 10 }),
+  masked: constant(flag(), false),
+  payload: sized(webSocketLength, bytes()),
+});
+
 /** All of them, for tests that take any layout. */
 export const PROTOCOLS = {
   postgresBackend,
@@ -265,4 +288,5 @@ export const PROTOCOLS = {
   grpcFrame,
   spacePacket,
   checkedSpacePacket,
+  webSocketFrame,
 };

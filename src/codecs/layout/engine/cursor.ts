@@ -3,7 +3,7 @@
 // nothing is read twice. A region is entered only when it is whole, so nothing inside one ever waits.
 
 import { NO_BYTES } from '../../../core/bytes.js';
-import type { Input, NEED_MORE } from '../../../core/codec.js';
+import { type Input, NEED_MORE } from '../../../core/codec.js';
 import type { WireErrorCode } from '../../../core/wire-error.js';
 import { isStackOverflow, layoutError, TOO_DEEP_FOR_STACK, tooLarge } from './errors.js';
 import { Trail } from './trail.js';
@@ -45,6 +45,8 @@ export class Cursor {
   /** The bytes of the frame that had been read when the input ran out. */
   #used = 0;
   #wanted = 0;
+  /** No frame is empty. Known once the readers have been tried on no input, which need not be done again. */
+  #needsBytes = false;
 
   constructor(maxBytes: number) {
     this.maxBytes = maxBytes;
@@ -53,6 +55,7 @@ export class Cursor {
   /** One call of the decoder. */
   readFrame(input: Input, read: (cursor: Cursor, values: unknown[]) => unknown): unknown {
     const { start, end } = input;
+    if (start === end && this.#needsBytes && !input.ended) return this.#wait();
     this.input = input;
     this.bytes = input.bytes;
     this.view = input.dataView ??= viewOf(input.bytes);
@@ -122,17 +125,26 @@ export class Cursor {
     const { input, deferred } = this;
     const whole = !this.stopped;
     this.stopped = false;
-    // An idle stream must not pin its last chunk.
-    this.bytes = NO_BYTES;
-    this.view = NO_VIEW;
     if (!whole && this.#fault === undefined && !(deferred && input.ended)) {
       this.#used = this.at - this.start;
+      if (input.length === 0 && !deferred) {
+        this.#needsBytes = true;
+        this.#saved.length = 0;
+      }
       this.resuming = this.#saved.length > 0;
-      return input.need(this.#wanted);
+      input.need(this.#wanted);
+      return this.#wait();
     }
     const error = this.#errorOf((deferred ?? this.#fault) as Fault);
     if (whole) input.start = this.at;
     throw error;
+  }
+
+  /** An idle stream must not pin its last chunk. */
+  #wait(): typeof NEED_MORE {
+    this.bytes = NO_BYTES;
+    this.view = NO_VIEW;
+    return NEED_MORE;
   }
 
   #errorOf(fault: Fault): unknown {

@@ -9,6 +9,11 @@ export interface ConvertNode extends Node {
   decode(value: unknown): unknown;
 }
 
+type Literals = '' | 0 | false | Literals[] | { [key: string]: Literals };
+
+/** Always `never`. While `From` is being inferred, it stops `{ type: 'ping' }` from widening to `{ type: string }`. */
+type KeepLiterals<From> = [From] extends [never] ? Literals : never;
+
 /**
  * The same bytes as another type. Each function should undo the other; what they throw passes through unchanged.
  *
@@ -18,7 +23,7 @@ export interface ConvertNode extends Node {
  */
 export function convert<From extends Field, T>(
   layout: From,
-  mapping: { decode(value: Infer<From>): T; encode(value: T): Infer<From> },
+  mapping: { decode(value: Infer<From>): T; encode(value: T): Infer<From> | KeepLiterals<From> },
 ): Declared<T, Needs<From>> {
   const body = nodeOf('layout', layout);
   const decode = checkFunction('decode', mapping?.decode) as (value: unknown) => unknown;
