@@ -16,6 +16,11 @@ export interface ConnectWebSocketOptions<Socket extends WebSocketLike = WebSocke
   ) => Socket;
 }
 
+/** Lets a test's server stand in for the real one, and still see the URL and the options of the code under test. */
+export interface Reroutable {
+  withWebSocket(WebSocket: ConnectWebSocketOptions['WebSocket']): Observable<WebSocketConnection>;
+}
+
 /**
  * Opens a WebSocket on each subscription, emits the connection once it is open, and completes when it is closed. It
  * errors only before opening: later failures go to the connection's readers. Unsubscribing closes the connection,
@@ -39,7 +44,7 @@ export function connectWebSocket<Socket extends WebSocketLike = WebSocketLike>(
   if (protocols.some((name) => typeof name !== 'string')) throw new TypeError('protocols must be strings');
   if (options.WebSocket !== undefined) checkFunction('WebSocket', options.WebSocket);
 
-  return new Observable((subscriber) => {
+  const source = new Observable<WebSocketConnection<Socket>>((subscriber) => {
     // Looked up only now, so that a page rendered on a server can make the source without using it.
     const Constructor = options.WebSocket ?? (globalThis as unknown as typeof options).WebSocket;
     if (!Constructor) throw new TypeError("There is no global WebSocket; pass the one of 'ws' as the option WebSocket");
@@ -47,4 +52,6 @@ export function connectWebSocket<Socket extends WebSocketLike = WebSocketLike>(
     socket.binaryType = 'arraybuffer';
     emitWhenOpen(subscriber, socket, settings, href);
   });
+  const reroutable: Reroutable = { withWebSocket: (WebSocket) => connectWebSocket(href, { ...options, WebSocket }) };
+  return Object.assign(source, reroutable);
 }

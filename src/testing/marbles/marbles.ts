@@ -2,14 +2,17 @@ import type { Observable } from 'rxjs';
 import type { RunHelpers } from 'rxjs/testing';
 import { checkFunction, describe } from '../../core/arguments.js';
 import { type Chunk, concatBytes } from '../../core/bytes.js';
+import type { WebSocketOptions } from '../../sources/web-socket/web-socket-options.js';
+import { actualMessages, expectedMessages } from '../peers/compare-messages.js';
 import { ScriptedPeer } from '../peers/scripted-peer.js';
 import { VirtualPeer, type VirtualPeerOptions } from '../peers/virtual-peer.js';
+import { VirtualWebSocketServer } from '../peers/virtual-web-socket-server.js';
 import type { Moment, PauseLog } from '../shared/timeline.js';
 import { assertEach, MarbleScheduler } from './marble-scheduler.js';
 import { chunkOf, parse } from './parse-marble.js';
 import { makePausable } from './pausable.js';
 
-/** What {@link marbles} hands to a test: the helpers of RxJS's `TestScheduler#run`, and four more. */
+/** What {@link marbles} hands to a test: the helpers of RxJS's `TestScheduler#run`, and five more. */
 export interface MarbleHelpers extends RunHelpers {
   /** As `cold`, but it obeys backpressure: what falls due while it is held waits. */
   pausable<T = string>(
@@ -28,13 +31,26 @@ export interface MarbleHelpers extends RunHelpers {
     options?: VirtualPeerOptions,
   ): VirtualPeer;
   /**
+   * As `peer`, but a WebSocket server. A letter sends one message: a string as text, bytes as binary, and any other
+   * value as its JSON text. `|` closes with `closeCode`, by default 1000, and `#` drops the link, which is 1006.
+   */
+  webSocketServer(
+    marbles: string | readonly string[],
+    messages?: Readonly<Record<string, unknown>>,
+    options?: WebSocketOptions & { closeCode?: number; closeReason?: string },
+  ): VirtualWebSocketServer;
+  /** Checks the messages that a WebSocket server has taken, with one marble for each socket. `|` is our close. */
+  expectWritten(server: VirtualWebSocketServer): {
+    toBe(marbles: string | readonly string[], messages?: Readonly<Record<string, unknown>>): void;
+  };
+  /**
    * Checks what a peer has taken, with one marble for each connection. The writes of one frame are joined. `|` is our
    * half-close, and `#` our leaving without one.
    */
   expectWritten(peer: VirtualPeer): {
     toBe(marbles: string | readonly string[], chunks?: Readonly<Record<string, Chunk>>): void;
   };
-  /** Checks when a peer or a `pausable` was paused (`[`) and resumed (`]`), with one marble for each subscription. */
+  /** Checks when a peer, a server or a `pausable` was paused (`[`) and resumed (`]`), with one marble for each subscription. */
   expectPauses(source: Observable<unknown>): { toBe(marbles: string | readonly string[]): void };
 }
 
@@ -59,8 +75,12 @@ export function marbles(test: (helpers: MarbleHelpers) => void): void {
         return source;
       },
       peer: (scripts, chunks, options) => new ScriptedPeer(scripts, chunks, { ...options, scheduler }),
-      expectWritten: (peer) => ({
-        toBe(expected, chunks) {
+      webSocketServer: (marbles, messages, { closeCode, closeReason, ...options } = {}) =>
+        new VirtualWebSocketServer({ ...options, scheduler }, { marbles, messages, closeCode, closeReason }),
+      expectWritten: (peer: VirtualPeer | VirtualWebSocketServer) => ({
+        toBe(expected: string | readonly string[], values?: Readonly<Record<string, unknown>>) {
+          if (peer instanceof VirtualWebSocketServer) return void checks.push(messageCheck(peer, expected, values));
+          const chunks = values as Readonly<Record<string, Chunk>> | undefined;
           if (!(peer instanceof VirtualPeer)) throw new TypeError(`Expected a peer, not ${describe(peer)}`);
           const wanted = [expected].flat().map((marble) => joinWrites(readWrites(marble, chunks)));
           const written = (): Moment[][] => peer.transports.map((transport) => joinWrites(transport.written));
@@ -69,7 +89,7 @@ export function marbles(test: (helpers: MarbleHelpers) => void): void {
       }),
       expectPauses: (source) => ({
         toBe(expected) {
-          const peer = source instanceof VirtualPeer ? source : undefined;
+          const peer = source instanceof VirtualPeer || source instanceof VirtualWebSocketServer ? source : undefined;
           if (!peer && !pauseLogs.has(source)) throw new TypeError('Expected a peer or a pausable, before any pipe()');
           const wanted = [expected].flat().map((marble) => parse(marble));
           checks.push(() => {
@@ -83,6 +103,16 @@ export function marbles(test: (helpers: MarbleHelpers) => void): void {
     if (result instanceof Promise) throw new TypeError('A marble test cannot be async: promises ignore virtual time');
   });
   for (const check of checks) check();
+}
+
+function messageCheck(
+  server: VirtualWebSocketServer,
+  expected: string | readonly string[],
+  messages: Readonly<Record<string, unknown>> | undefined,
+): () => void {
+  const wanted = [expected].flat().map((marble) => expectedMessages(parse(marble), messages));
+  const taken = (): Moment[][] => server.sockets.map(({ written }, index) => actualMessages(written, wanted[index]));
+  return () => assertEach('connection', wanted, taken(), 'writes');
 }
 
 function readWrites(marble: string, chunks: Readonly<Record<string, Chunk>> | undefined): Moment[] {
