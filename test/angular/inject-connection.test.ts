@@ -11,17 +11,16 @@ import {
   signal,
   untracked,
 } from '@angular/core';
-import { rxResource } from '@angular/core/rxjs-interop';
 import { TestBed } from '@angular/core/testing';
-import { BrowserTestingModule, platformBrowserTesting } from '@angular/platform-browser/testing';
 import { defer, NEVER, repeat, Subject, take } from 'rxjs';
 import { connectWebSocket, jsonLine, line, lines } from 'rxwire';
 import { injectConnection, provideConnectionSource } from 'rxwire/angular';
 import { VirtualPeer } from 'rxwire/testing';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { observe, thrownBy } from '../support/observe.js';
+import { IDLE_RESOURCE, resourceOf, startTestBed, tick } from './any-version.js';
 
-TestBed.initTestEnvironment(BrowserTestingModule, platformBrowserTesting());
+startTestBed();
 
 const RETRY = { minDelay: 100, jitter: 0 };
 let peer: VirtualPeer;
@@ -123,13 +122,13 @@ it('follows a source that is made of signals', () => {
   const feed = connected({ initialValue: 'none' }, () => chosen());
   const choose = (source) => {
     chosen.set(source);
-    TestBed.tick();
+    tick();
   };
   choose(undefined);
   expect(feed.status()).toBe('idle');
   choose(peer);
   peer.send('a\n');
-  TestBed.tick();
+  tick();
   expect([feed.value(), peer.dials]).toEqual(['a', 1]);
   choose(other);
   expect([feed.value(), peer.connected, other.connected]).toEqual(['none', false, true]);
@@ -146,7 +145,7 @@ describe('between a change of signals and change detection', () => {
       return room() === 'a URL' ? 'ws://127.0.0.1' : rooms[room()];
     };
     const feed = connected({ initialValue: 'none', ...options }, choose);
-    TestBed.tick();
+    tick();
     peer.send('from a\n');
     return { feed, room, rooms };
   }
@@ -155,7 +154,7 @@ describe('between a change of signals and change detection', () => {
     const { feed, room, rooms } = inRoomA();
     room.set('b');
     expect(thrownBy(() => feed.send('for b')).message).toContain("'connecting'");
-    TestBed.tick();
+    tick();
     feed.send('again');
     expect([rooms.a.writtenText, rooms.a.connected, rooms.b.writtenText]).toEqual(['', false, 'again']);
   });
@@ -206,12 +205,12 @@ describe('between a change of signals and change detection', () => {
     const { feed, room } = inRoomA();
     room.set('b');
     room.set('a');
-    TestBed.tick();
+    tick();
     expect([feed.value(), peer.dials]).toEqual(['from a', 1]);
     room.set('b');
     feed.status();
     room.set('a');
-    TestBed.tick();
+    tick();
     expect([feed.status(), peer.dials]).toEqual(['connected', 2]);
   });
 
@@ -221,7 +220,7 @@ describe('between a change of signals and change detection', () => {
   ])('closes and fails when the function is given %s, until the next change', (bad, message) => {
     const { feed, room, rooms } = inRoomA();
     room.set(bad);
-    TestBed.tick();
+    tick();
     expect(peer.connected).toBe(false);
     expect([feed.status(), feed.value(), feed.error().message]).toEqual([
       'failed',
@@ -229,7 +228,7 @@ describe('between a change of signals and change detection', () => {
       expect.stringContaining(message),
     ]);
     room.set('b');
-    TestBed.tick();
+    tick();
     expect([feed.status(), feed.error(), rooms.b.connected]).toEqual(['connected', undefined, true]);
   });
 
@@ -241,7 +240,7 @@ describe('between a change of signals and change detection', () => {
       seen.push([token(), untracked(cursor), untracked(feed.status)]);
       return defer(() => peer);
     });
-    TestBed.tick();
+    tick();
     peer.send('7\n');
     token.set(2);
     expect(feed.status()).toBe('connecting');
@@ -256,7 +255,7 @@ describe("'connected' means that send works", () => {
   it('from the status callback, on each connection', () => {
     const status = ({ state }) => state === 'connected' && feed.send('hello');
     const feed = connected({ reconnect: { ...RETRY, status } }, () => peer);
-    TestBed.tick();
+    tick();
     expect([feed.status(), peer.writtenText]).toEqual(['connected', 'hello']);
     peer.reset();
     vi.advanceTimersByTime(100);
@@ -274,12 +273,12 @@ describe("'connected' means that send works", () => {
     const feed = connected({ read, reconnect: { minDelay: 60_000, maxDelay: 60_000, jitter: 0 } });
     const shown = [];
     TestBed.runInInjectionContext(() => effect(() => void shown.push(feed.status())));
-    TestBed.tick();
+    tick();
     peer.stall();
     feed.send('keeps the close from finishing');
     cause();
     await vi.advanceTimersByTimeAsync(0);
-    TestBed.tick();
+    tick();
     expect(shown).toEqual(['connected', 'waiting']);
   });
 
@@ -305,21 +304,21 @@ it("lets a server render a resource that waits for a status other than 'idle'", 
   TestBed.configureTestingModule({ providers: [{ provide: PLATFORM_ID, useValue: 'server' }] });
   const feed = connected();
   const params = computed(() => (feed.status() === 'idle' ? undefined : true));
-  const resource = TestBed.runInInjectionContext(() => rxResource({ params, stream: () => feed.values }));
+  const resource = TestBed.runInInjectionContext(() => resourceOf(params, () => feed.values));
   await TestBed.inject(ApplicationRef).whenStable();
-  expect(resource.status()).toBe('idle');
+  expect(resource.status()).toBe(IDLE_RESOURCE);
 });
 
 it('feeds such a resource in the browser, and does not restart it on a reconnection', async () => {
   const feed = connected();
   const stream = vi.fn(() => feed.values);
   const params = computed(() => (feed.status() === 'idle' ? undefined : true));
-  const resource = TestBed.runInInjectionContext(() => rxResource({ params, stream }));
-  TestBed.tick();
+  const resource = TestBed.runInInjectionContext(() => resourceOf(params, stream));
+  tick();
   peer.send('a\n');
   peer.reset();
   await vi.advanceTimersByTimeAsync(0);
-  TestBed.tick();
+  tick();
   expect([resource.value(), stream.mock.calls.length]).toEqual(['a', 1]);
 });
 
@@ -327,9 +326,9 @@ it('does not make an effect that sends depend on the status', () => {
   const feed = connected();
   const run = vi.fn(() => feed.send('x'));
   TestBed.runInInjectionContext(() => effect(run));
-  TestBed.tick();
+  tick();
   peer.reset();
-  TestBed.tick();
+  tick();
   expect(run).toHaveBeenCalledOnce();
 });
 
@@ -337,7 +336,7 @@ it('stays idle on the server, and does not even make the source', () => {
   TestBed.configureTestingModule({ providers: [{ provide: PLATFORM_ID, useValue: 'server' }] });
   const make = vi.fn(() => peer);
   const feeds = [connected(), connected({}, make)];
-  TestBed.tick();
+  tick();
   expect([...feeds.map((feed) => feed.status()), peer.dials]).toEqual(['idle', 'idle', 0]);
   expect(make).not.toHaveBeenCalled();
 });

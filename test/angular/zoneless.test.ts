@@ -1,6 +1,6 @@
 // @vitest-environment jsdom
 import '@angular/compiler';
-import { provideZonelessChangeDetection } from '@angular/core';
+import { zoneless } from './any-version.js';
 import { testViews } from './view-cases.js';
 
-testViews(provideZonelessChangeDetection());
+testViews(zoneless());

@@ -6,6 +6,7 @@ import vectors from '../fixtures/read.json';
 import { webSocketServer } from '../sources/web-socket/web-socket-server.js';
 import { hex, latin1, seededRandom, utf8 } from '../support/bytes.js';
 import { compareWithEventSource } from './event-source-cases.js';
+import { testHttpChunks } from './http-client-cases.js';
 import { openLibraryPage } from './library-page.js';
 import { spelledOut } from './spelled-out.js';
 
@@ -274,6 +275,8 @@ it('reads server-sent events from a fetch that is still streaming, and aborts it
 });
 
 describe('fromServerSentEvents', () => compareWithEventSource(() => site));
+
+describe('httpChunks', () => testHttpChunks(() => site));
 
 it('runs a marble test, and fails a wrong one', async () => {
   const marbleTest = (diagram) =>

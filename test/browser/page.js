@@ -1,15 +1,19 @@
 // What the page gives to the functions that the tests evaluate in it.
 
+import '@angular/compiler';
+import { HttpClient, provideHttpClient, withFetch, withInterceptors } from '@angular/common/http';
+import { createApplication } from '@angular/platform-browser';
 import * as rxjs from 'rxjs';
 import * as rxwire from 'rxwire';
 import * as cbor from 'rxwire/cbor';
 import * as testing from 'rxwire/testing';
+import { httpChunks } from '../../src/angular/http-chunks.js';
 import { fromServerSentEvents } from '../../src/sources/http/event-source/from-server-sent-events.js';
 import { cutAtRandom, cutEvery } from '../support/bytes.js';
 import { observe } from '../support/observe.js';
 import { spelledOut } from './spelled-out.js';
 
-const wire = { ...rxwire, ...cbor, ...testing, fromServerSentEvents };
+const wire = { ...rxwire, ...cbor, ...testing, fromServerSentEvents, httpChunks };
 
 /** The outcomes of decoding `data` whole, in chunks of `smallest`, and at seeded cuts. */
 function decodeAtCuts(codec, data, smallest = 1) {
@@ -22,4 +26,9 @@ function decodeAtCuts(codec, data, smallest = 1) {
 
 const all = (source$) => rxjs.lastValueFrom(source$.pipe(rxjs.toArray()));
 
-Object.assign(globalThis, { rxjs, wire, decodeAtCuts, all });
+async function httpClientOn(backend, interceptors) {
+  const features = [withInterceptors(interceptors), ...(backend === 'fetch' ? [withFetch()] : [])];
+  return (await createApplication({ providers: [provideHttpClient(...features)] })).injector.get(HttpClient);
+}
+
+Object.assign(globalThis, { rxjs, wire, decodeAtCuts, all, httpClientOn });
