@@ -1,4 +1,4 @@
-import { delay, filter, map, merge, NEVER, retry, take } from 'rxjs';
+import { delay, filter, map, merge, NEVER, repeat, take } from 'rxjs';
 import { across, fromIterable, paced } from 'rxwire';
 import { marbles } from 'rxwire/testing';
 import { describe, expect, it } from 'vitest';
@@ -13,7 +13,7 @@ describe('across', () => {
         map((letter) => ({ A: 'x', B: 'y' })[letter]),
       );
       expectObservable(cold('-ab---|').pipe(operators)).toBe('---xy-|');
-      expectObservable(cold('-a---#').pipe(operators)).toBe('---x-#');
+      expectObservable(cold('-a#').pipe(operators)).toBe('---(x#)');
     });
   });
 
@@ -47,8 +47,8 @@ describe('across', () => {
 
   it('holds the source again when an operator inside subscribes anew', () => {
     marbles(({ pausable, expectObservable, expectPauses }) => {
-      const source = pausable('-a-----#');
-      expectObservable(source.pipe(across(delay(1), retry(1)), slowly(2))).toBe('----a------a--#');
+      const source = pausable('-a-----|');
+      expectObservable(source.pipe(across(delay(1), repeat(2)), slowly(2))).toBe('----a------a--|');
       expectPauses(source).toBe(['--[-]', '---------[-]']);
     });
   });

@@ -79,10 +79,10 @@ describe('batch', () => {
     });
   });
 
-  it('fails on a weight that is no number', () => {
+  it('fails on a weight that is no number, behind what it has', () => {
     marbles(({ cold, expectObservable }) => {
-      const batches = cold('-a').pipe(batch({ size: 2, weigh: (value) => value.byteLength }));
-      expectObservable(batches).toBe('-#', {}, 'TypeError');
+      const batches = cold('-ab').pipe(batch({ size: 2, weigh: (value) => ({ a: 1 })[value] }));
+      expectObservable(batches).toBe('--(x#)', arrays('a'), 'TypeError');
     });
   });
 

@@ -23,13 +23,15 @@ export interface Subscribing {
 interface Ambient {
   current?: Valve;
   subscribing?: Subscribing;
+  /** That of the source which was subscribed to last, on its way back to the operators behind that source. */
+  found?: Workload;
 }
 
 /** On the global object, so that a source from the ESM copy feels a hold from the CJS copy. */
 function share(): Ambient {
   const key = Symbol.for('rxwire.ambient');
   const host = globalThis as { [key: symbol]: Ambient | undefined };
-  host[key] ??= { current: undefined, subscribing: undefined };
+  host[key] ??= { current: undefined, subscribing: undefined, found: undefined };
   return host[key];
 }
 
@@ -72,13 +74,31 @@ export function whileSubscribing(changes: Subscribing, subscribe: () => void): v
   }
 }
 
+/** The workload of the session in which something is being subscribed to, if the call stack shows it. */
+export function currentWorkload(): Workload | undefined {
+  return ambient.subscribing?.workload ?? ambient.current?.workload;
+}
+
+/** Gives the workload of the connection that has been subscribed to since the last call, and starts anew from `found`. */
+export function swapFound(found: Workload | undefined): Workload | undefined {
+  const before = ambient.found;
+  ambient.found = found;
+  return before;
+}
+
 /** A pausable source calls this as it is subscribed to. */
 export function announceValve(valve: Valve, lifetime: Lifetime): void {
   ambient.subscribing?.onValve?.(valve, lifetime);
 }
 
+/** A connection calls this whenever it gets a reader. */
+export function announceWorkload(valve: Valve): void {
+  if (valve.workload) ambient.found = valve.workload;
+}
+
 /** For a source that may have values in hand, which a subscriber that comes a moment later would miss. */
 export function announceHotValve(valve: Valve, lifetime: Lifetime): void {
   announceValve(valve, lifetime);
+  announceWorkload(valve);
   ambient.subscribing?.gate?.add(valve);
 }

@@ -7,7 +7,7 @@
 
 import type { Observable, Observer } from 'rxjs';
 import { OrderedSet } from '../core/ordered-set.js';
-import { currentValve, type Lifetime, subscribing, swapValve } from './call-stack.js';
+import { currentValve, currentWorkload, type Lifetime, swapFound, swapValve } from './call-stack.js';
 import { subscribeFor } from './subscribe-for.js';
 import type { Turns } from './turns.js';
 import type { Holder, Valve } from './valve.js';
@@ -27,19 +27,20 @@ export class Holds implements Holder {
   readonly name: string;
   readonly pauses: boolean;
   readonly output: Valve | undefined;
+  readonly steps: Holder['steps'];
   readonly #consumer: Consumer;
   readonly #valves = new OrderedSet<Valve>();
   #phase: 'subscribed' | 'source over' | 'over' = 'subscribed';
   #enclosing: Valve | undefined;
   #releasing = false;
-  readonly #workload = subscribing()?.workload;
+  #workload = currentWorkload();
   #busy = false;
-  #countedIn: Workload | undefined;
 
   constructor(consumer: Consumer) {
     this.name = consumer.name;
     this.pauses = consumer.pauses ?? false;
     this.output = consumer.output;
+    this.steps = consumer.steps;
     this.#consumer = consumer;
   }
 
@@ -57,14 +58,17 @@ export class Holds implements Holder {
 
   /** Holds the source of each value that leaves the consumer full. Once `source` is over, `owner` keeps nothing. */
   follow<T>(owner: Lifetime, source: Observable<T>, { next, error, complete }: Observer<T>): void {
-    const { output } = this;
     const onValue = (value: T): void => {
-      const workload = this.#workload ?? currentValve()?.workload;
-      if (output && workload) output.workload = workload;
       next(value);
       if (!this.#hasRoom()) this.#holdSource();
     };
+    const outer = swapFound(undefined);
+    this.#join(this.#workload);
     subscribeFor(owner, source, { next: onValue, error, complete }, () => this.#leaveSource());
+    // After an `await`, only its source can tell an operator which session it is in.
+    const found = swapFound(undefined);
+    swapFound(outer ?? found);
+    this.#join(found);
   }
 
   add(valve: Valve | undefined): void {
@@ -151,12 +155,13 @@ export class Holds implements Holder {
     this.#count();
   }
 
+  #join(workload: Workload | undefined): void {
+    this.#workload ??= workload;
+    if (this.output) this.output.workload ??= this.#workload;
+    this.#count();
+  }
+
   #count(): void {
-    const before = this.#countedIn;
-    const pending = (this.#busy || this.holding) && this.#phase !== 'over' && !this.pauses;
-    if (pending === (before !== undefined)) return;
-    this.#countedIn = pending ? (this.#workload ?? this.output?.workload ?? currentValve()?.workload) : undefined;
-    this.#countedIn?.begin();
-    before?.end();
+    this.#workload?.note(this, (this.#busy || this.holding) && this.#phase !== 'over' && !this.pauses);
   }
 }

@@ -1,6 +1,6 @@
 import { Observable, type Subscriber, type TeardownLogic } from 'rxjs';
 import { badArgument } from '../core/arguments.js';
-import { announceValve, swapValve } from './call-stack.js';
+import { announceValve, currentWorkload, swapValve } from './call-stack.js';
 import { Valve } from './valve.js';
 
 /** What lets `{ source }` name an Observable: the valves of its live subscriptions. */
@@ -90,4 +90,15 @@ export function pausableSource<T>(produce: (outlet: Outlet<T>) => TeardownLogic)
     return produce(outlet);
   });
   return Object.assign(source, { valves } satisfies Pausable);
+}
+
+/** Marks a pausable source that is sure to end, so that a session with `allowHalfOpen: false` waits for it. */
+export function asPendingWork<T>(source: Observable<T>): Observable<T> {
+  const marked = new Observable<T>((subscriber) => {
+    const workload = currentWorkload();
+    workload?.note(subscriber, true);
+    subscriber.add(() => workload?.note(subscriber, false));
+    source.subscribe(subscriber);
+  });
+  return Object.assign(marked, { valves: valvesOf(source) });
 }

@@ -9,6 +9,8 @@ export interface Holder {
   readonly pauses?: boolean;
   /** The valve of the operator's own output, if it has one. */
   readonly output?: Valve;
+  /** A count that grows while it gets on with its work, which tells a slow consumer from a stuck one. */
+  readonly steps?: () => number;
 }
 
 /**

@@ -1,6 +1,6 @@
-/** Counts the operators of one session that have work pending, so that the session can tell when it is quiet. */
+/** The operators of one session that have work pending, so that the session can tell when it is quiet. */
 export class Workload {
-  #busy = 0;
+  readonly #busy = new Set<object>();
   readonly #onQuiet: () => void;
 
   constructor(onQuiet: () => void) {
@@ -8,14 +8,11 @@ export class Workload {
   }
 
   get quiet(): boolean {
-    return this.#busy === 0;
+    return this.#busy.size === 0;
   }
 
-  begin(): void {
-    this.#busy++;
-  }
-
-  end(): void {
-    if (--this.#busy === 0) this.#onQuiet();
+  note(operator: object, busy: boolean): void {
+    if (busy) this.#busy.add(operator);
+    else if (this.#busy.delete(operator) && this.quiet) this.#onQuiet();
   }
 }

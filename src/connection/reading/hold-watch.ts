@@ -1,7 +1,7 @@
 import type { SchedulerLike } from 'rxjs';
 import { WireError } from '../../core/wire-error.js';
 import { IdleTimer } from '../../flow/idle-timer.js';
-import { blame } from '../../flow/valve.js';
+import { blame, type Holder } from '../../flow/valve.js';
 import type { ReadQueue } from './read-queue.js';
 
 const CURES: Record<string, string> = {
@@ -9,6 +9,10 @@ const CURES: Record<string, string> = {
   iterate: 'The body of the loop is stuck, or waits for a later value of its stream: get that with c.read() or rpc()',
   writeTo: "Its peer is not reading, and may be waiting for us to: set overflow to 'drop' or 'error'",
 };
+
+function stepsOf(holders: Holder[]): string {
+  return holders.map(({ steps }) => steps?.()).join();
+}
 
 /** The clock of `holdTimeout`. Unlike the others it outlives the transport, as buffered input does. */
 export class HoldWatch {
@@ -19,6 +23,8 @@ export class HoldWatch {
   readonly #scheduler: SchedulerLike;
   readonly #destroy: (error: WireError) => void;
   #timer: IdleTimer | undefined;
+  /** How far the holders had got when the clock last started. */
+  #steps: string | undefined;
 
   constructor(reads: ReadQueue, ms: number, scheduler: SchedulerLike, destroy: (error: WireError) => void) {
     this.#reads = reads;
@@ -29,9 +35,13 @@ export class HoldWatch {
 
   afterReading(progressed: boolean): void {
     const { stalled, valve, buffer, evicted } = this.#reads;
-    if (!stalled || valve.paused || buffer.size === 0 || evicted) this.stop();
-    else if (!this.#timer) this.#timer = new IdleTimer(this.#ms, () => this.#expire(), this.#scheduler);
-    else if (progressed) this.#timer.touch();
+    if (!stalled || valve.paused || buffer.size === 0 || evicted) {
+      this.stop();
+    } else if (progressed || !this.#timer) {
+      this.#timer ??= new IdleTimer(this.#ms, () => this.#expire(), this.#scheduler);
+      this.#timer.touch();
+      this.#steps = stepsOf(this.#holders);
+    }
   }
 
   stop(): void {
@@ -39,11 +49,18 @@ export class HoldWatch {
     this.#timer = undefined;
   }
 
-  #expire(): void {
+  get #holders(): Holder[] {
     const { waiting, valve } = this.#reads;
-    const [holder] = blame(waiting.first?.valve ?? valve);
-    // Only a `pauseWhile` further down.
-    if (!holder) return;
+    return blame(waiting.first?.valve ?? valve);
+  }
+
+  #expire(): void {
+    const holders = this.#holders;
+    const [holder] = holders;
+    const before = this.#steps;
+    this.#steps = stepsOf(holders);
+    // In `c.pipe(textLines(), paced(save))` the connection is held while `save` works through a whole chunk.
+    if (!holder || this.#steps !== before) return;
     const cure = holder.name in CURES ? `${CURES[holder.name]}, or put` : 'Put';
     const message = `${holder.name}() has kept input unread for ${this.#ms} ms (holdTimeout). ${cure} decouple() before it`;
     const error = new WireError('ETIMEDOUT', message);

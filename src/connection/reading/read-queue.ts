@@ -7,7 +7,7 @@ import { type Failure, ignore } from '../../core/callbacks.js';
 import { NEED_MORE, type ReadCodec } from '../../core/codec.js';
 import { Driver, truncationError } from '../../core/driver.js';
 import { WireError } from '../../core/wire-error.js';
-import { swapValve } from '../../flow/call-stack.js';
+import { announceWorkload, swapValve } from '../../flow/call-stack.js';
 import { Valve } from '../../flow/valve.js';
 import type { Settings } from '../options.js';
 import { Brake } from './brake.js';
@@ -103,6 +103,7 @@ export class ReadQueue {
 
   /** Puts a read in the queue without serving it. */
   enqueue(read: WaitingRead, atFront: boolean): void {
+    announceWorkload(this.valve);
     this.#brake?.attempt();
     // Who asks for the rest of a reply again gets it.
     const { first } = this.waiting;

@@ -7,6 +7,7 @@ import {
   type Subscription,
 } from 'rxjs';
 import { checkFunction } from '../../core/arguments.js';
+import type { Failure } from '../../core/callbacks.js';
 import { currentValve } from '../../flow/call-stack.js';
 import { Holds } from '../../flow/holds.js';
 import { type Outlet, pausableSource } from '../../flow/pausable-source.js';
@@ -18,7 +19,7 @@ const BURST = 1024;
 
 /**
  * Applies operators that only delay values, and carries holds from behind them to the sources in front. What is
- * already inside still arrives. It does not bound a queue inside them: write `paced` for `concatMap`, and `batch` for
+ * already inside still arrives, also before an error of the source. It does not bound a queue inside them: write `paced` for `concatMap`, and `batch` for
  * `bufferTime`.
  *
  * @example
@@ -50,7 +51,7 @@ export function across<T>(...operators: MonoTypeOperatorFunction<T>[]): MonoType
         {
           next: (value) => bridge.leave(value),
           error: (error) => outlet.error(error),
-          complete: () => outlet.complete(),
+          complete: () => (bridge.failure ? outlet.error(bridge.failure.error) : outlet.complete()),
         },
       );
     });
@@ -58,6 +59,8 @@ export function across<T>(...operators: MonoTypeOperatorFunction<T>[]): MonoType
 
 /** Both ends of the operators. */
 class Bridge<T> {
+  /** The error of the source. The operators are told of an end instead, as `delay` would drop its values at an error. */
+  failure: Failure | undefined;
   readonly #outlet: Outlet<T>;
   /** Each subscription that the operators have made to the source, with the valves of the values that are inside. */
   readonly #intakes = new Map<Holds, Set<Valve>>();
@@ -68,7 +71,10 @@ class Bridge<T> {
   constructor(outlet: Outlet<T>) {
     this.#outlet = outlet;
     outlet.onChange = () => this.#carry();
-    outlet.add(() => this.#nextTurn?.unsubscribe());
+    outlet.add(() => {
+      this.#nextTurn?.unsubscribe();
+      this.#setInside(0);
+    });
   }
 
   enter(source: Observable<T>, subscriber: Subscriber<T>): void {
@@ -85,21 +91,30 @@ class Bridge<T> {
         // A source that is forgotten here is held at its next value instead.
         if (feeders.size >= BURST) feeders.clear();
         if (valve) feeders.add(valve);
-        this.#inside++;
+        this.#setInside(this.#inside + 1);
         if (++this.#burst >= BURST) this.#nextTurn ??= asyncScheduler.schedule(() => this.#endBurst());
         subscriber.next(value);
       },
-      error: (error) => subscriber.error(error),
+      error: (error) => {
+        this.failure = { error };
+        subscriber.complete();
+      },
       complete: () => subscriber.complete(),
     });
+    this.#setInside(this.#inside);
   }
 
   leave(value: T): void {
-    this.#inside = Math.max(0, this.#inside - 1);
+    this.#setInside(Math.max(0, this.#inside - 1));
     this.#burst = Math.max(0, this.#burst - 1);
     this.#outlet.next(value);
     if (this.#inside === 0) for (const feeders of this.#intakes.values()) feeders.clear();
     if (!this.#outlet.held) this.#carry();
+  }
+
+  #setInside(count: number): void {
+    this.#inside = count;
+    this.#outlet.valve.workload?.note(this, count > 0 && !this.#outlet.closed);
   }
 
   #endBurst(): void {

@@ -1,4 +1,11 @@
-import { asyncScheduler, type Observable, type OperatorFunction, type SchedulerLike, type Subscription } from 'rxjs';
+import {
+  asyncScheduler,
+  type Observable,
+  type OperatorFunction,
+  type SchedulerLike,
+  type Subscription,
+  tap,
+} from 'rxjs';
 import { badArgument, checkDuration, checkFunction, checkLimit, checkObject } from '../../core/arguments.js';
 import { Queue } from '../../core/queue.js';
 import { LONGEST_DELAY } from '../../flow/idle-timer.js';
@@ -51,6 +58,7 @@ function run<T>(
 ): void {
   let filling: T[] = [];
   let weight = 0;
+  let lastWeight = 0;
   let due = false;
   let timer: Subscription | undefined;
   /** How many values came before `filling`, and where each batch that still waits ends. */
@@ -84,9 +92,14 @@ function run<T>(
     flush();
   }
 
+  /** In front of the queue, so that its error comes behind the values that are there. */
+  function measure(value: T): void {
+    lastWeight = weigh(value);
+    if (!(lastWeight >= 0)) throw badArgument('The result of weigh', 'a number, 0 or more', lastWeight);
+  }
+
   function accept(value: T): void {
-    const heft = weigh(value);
-    if (!(heft >= 0)) throw badArgument('The result of weigh', 'a number, 0 or more', heft);
+    const heft = lastWeight;
     // A loop, because a batch that goes out may feed further values back in.
     while (weight + heft > size && filling.length > 0) seal();
     filling.push(value);
@@ -105,5 +118,5 @@ function run<T>(
 
   outlet.onChange = flush;
   outlet.add(() => timer?.unsubscribe());
-  full.subscribe(source, accept, seal);
+  full.subscribe(source.pipe(tap(measure)), accept, seal);
 }

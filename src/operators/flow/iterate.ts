@@ -28,6 +28,7 @@ function iterator<T>(source$: Observable<T>, settings: QueueSettings): AsyncIter
   const holds = new Holds({
     name: 'iterate',
     named,
+    steps: () => steps,
     hasRoom: () => pulls.length > 0 || backlog.length < highWaterMark,
   });
   const subscription = new Subscription();
@@ -39,7 +40,7 @@ function iterator<T>(source$: Observable<T>, settings: QueueSettings): AsyncIter
       holds.release();
     },
   });
-  let started = false;
+  let steps = 0;
   let done = false;
 
   function finish(): void {
@@ -59,7 +60,6 @@ function iterator<T>(source$: Observable<T>, settings: QueueSettings): AsyncIter
   }
 
   function start(): void {
-    started = true;
     holds.follow(subscription, source$, {
       next(value) {
         holds.setBusy(true);
@@ -77,7 +77,7 @@ function iterator<T>(source$: Observable<T>, settings: QueueSettings): AsyncIter
       new Promise((resolve, reject) => {
         pulls.push({ resolve, reject });
         if (done) finish();
-        else if (started) backlog.flush();
+        else if (steps++ > 0) backlog.flush();
         else start();
       }),
     async return() {

@@ -43,7 +43,7 @@ function run<T, R>(
   const backlog = new Backlog<T>({ isOpen: canStart, next: start, afterFlush });
   const flush = (): void => backlog.flush();
   const hasRoom = (): boolean => canStart() || backlog.length < highWaterMark;
-  const upstream = new Holds({ name: 'paced', output: outlet.valve, named, hasRoom });
+  const upstream = new Holds({ name: 'paced', output: outlet.valve, named, hasRoom, steps: () => index });
   /** The handlers whose results are held. */
   const handlers = new Turns();
   const handler = { name: 'paced', output: outlet.valve, turns: handlers, hasRoom: isOpen };

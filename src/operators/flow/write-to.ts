@@ -45,7 +45,8 @@ export function writeTo<T extends Chunk>(
   return (source) =>
     new Observable((subscriber) => {
       const hasRoom = (): boolean => !refused && (overflow !== 'hold' || !writes.full);
-      const holds = new Holds({ name: 'writeTo', named: valvesOf(namedSource), turns: writes.writers, hasRoom });
+      const steps = (): number => writes.written;
+      const holds = new Holds({ name: 'writeTo', named: valvesOf(namedSource), turns: writes.writers, hasRoom, steps });
       const chunks = new ChunkStream((bytes) => writes.push(bytes));
       const fail = (error: unknown): void => subscriber.error(error);
       let finished = false;

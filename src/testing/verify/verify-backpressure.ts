@@ -18,7 +18,7 @@ const STALLS = 3;
 const VALUES_A_TURN = 100;
 const LIKELY_CAUSES =
   'Look for concatMap or mergeMap (write paced), bufferTime (write batch), an operator that delays (wrap it in across), ' +
-  'or one that lets values go by design, such as debounceTime or decouple';
+  'or one that lets values go by design, such as debounceTime or decouple. If it is meant to read far ahead, raise maxValues';
 
 /**
  * Feeds a pipeline from a fast pausable source into a consumer that stalls and resumes, in real time. Rejects if the
@@ -88,14 +88,19 @@ class Trial<T> {
   }
 
   async feedUntilResult(maxValues: number): Promise<void> {
-    const before = this.#made;
+    const [before, since] = [this.#made, Date.now()];
     this.#stallsAtNextResult = true;
     while (!this.#stalled && !this.#completed) {
       // Past the limit it only waits, as the results may be late and not missing.
       await this.#turn(this.#made - before < maxValues);
-      if (this.#stalled || this.#stillFor < this.#timeout) continue;
-      if (this.#made - before < maxValues) throw this.#stuck('while its consumer had room');
-      throw runsOn(`the pipeline took ${this.#made - before} values and gave no result`);
+      if (this.#stalled || this.#completed || Date.now() - since < this.#timeout) continue;
+      const taken = this.#made - before;
+      if (taken >= maxValues) throw runsOn(`the pipeline took ${taken} values (maxValues) and gave no result`);
+      if (this.#stillFor > this.#timeout / 2) throw this.#stuck('while its consumer had room');
+      const cure = 'leave out a final writeTo or ignoreElements, or raise timeout';
+      throw new Error(
+        `The pipeline gave no result in ${this.#timeout} ms, so its consumer could not stall it; ${cure}`,
+      );
     }
   }
 
@@ -154,7 +159,7 @@ class Trial<T> {
     const why = holder
       ? `${holder.name}() holds the source. A handler may be waiting for a later value of the stream that it holds`
       : 'Nothing holds the source, so something in the pipeline never ends';
-    return new Error(`The pipeline does not finish: it stood still for ${this.#timeout} ms ${when}. ${why}`);
+    return new Error(`The pipeline does not finish: it stands still ${when}. ${why}`);
   }
 }
 

@@ -53,3 +53,22 @@ it('leaves the bytes of a cancelled stream that has requests only in front of it
   peer.send('one\nabc\n');
   expect([request.values, observe(c.pipe(lines())).values]).toEqual([['one'], ['abc']]);
 });
+
+it('still knows of the request behind a stream when a later one could not be sent', () => {
+  const { c, peer } = fakeConnection({ maxWriteBuffer: 4 });
+  const stream = observe(c.stream(4));
+  const request = observe(c.request('1', line()));
+  observe(c.request('too long', line()));
+  stream.subscription.unsubscribe();
+  peer.send('abc\none\n');
+  expect(request.values).toEqual(['one']);
+});
+
+it('pauses the transport when the reader that wanted more than the high water mark leaves', () => {
+  const { c, peer } = fakeConnection({ highWaterMark: 2 });
+  const reader = observe(c.pipe(lines()));
+  peer.send('no end');
+  expect(peer.paused).toBe(false);
+  reader.subscription.unsubscribe();
+  expect(peer.paused).toBe(true);
+});

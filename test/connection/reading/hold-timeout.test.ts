@@ -1,5 +1,5 @@
 import { BehaviorSubject, delay, map, NEVER, of } from 'rxjs';
-import { batch, iterate, line, lines, paced, pauseWhile, rpc, serve, session } from 'rxwire';
+import { batch, iterate, line, lines, paced, pauseWhile, rpc, serve, session, textLines } from 'rxwire';
 import { describe, expect, it } from 'vitest';
 import { observe } from '../../support/observe.js';
 import { socketPair } from '../../support/sockets.js';
@@ -71,6 +71,16 @@ describe('holdTimeout', () => {
     peer.send('a\nb\nc\nd\nhalf');
     clock.advance(1000);
     expect([seen.values.length, seen.end, clock.timers]).toEqual([4, undefined, 0]);
+  });
+
+  it('leaves a handler alone that works through what an operator in front has buffered, until it is stuck', () => {
+    const save = ({ scheduler }) => paced((text) => (text === 'stuck' ? NEVER : of(text).pipe(delay(60, scheduler))));
+    const { peer, clock, seen } = held((c, clock) => c.pipe(textLines(), save(clock)));
+    peer.send('a\nb\nc\nd\ne\nstuck\n', 'more\n');
+    clock.advance(399);
+    expect([seen.values.length, seen.end]).toEqual([5, undefined]);
+    clock.advance(101);
+    expect(seen.end).toBe('ETIMEDOUT');
   });
 
   it.each([

@@ -101,7 +101,6 @@ export const STAGES = {
   across: (run, { burst }) => ({
     real: rx.pipe(slow(run, 1, burst), across(run.delay(2))),
     burst: 3,
-    errorOvertakes: true,
   }),
   decouple: () => ({ real: decouple(), burst: 1 }),
   pauseWhile(run, { burst }) {

@@ -1,6 +1,8 @@
+import { readFileSync } from 'node:fs';
 import { createConnection } from 'node:net';
 import {
   connect,
+  count,
   delay,
   EMPTY,
   filter,
@@ -10,12 +12,15 @@ import {
   mergeMap,
   NEVER,
   of,
+  Subject,
   share,
+  tap,
   throwError,
   timer,
   toArray,
 } from 'rxjs';
 import {
+  across,
   batch,
   decouple,
   fromIterable,
@@ -30,9 +35,10 @@ import {
   session,
   writeTo,
 } from 'rxwire';
+import { fromFile } from 'rxwire/node';
 import { describe, expect, it } from 'vitest';
 import { observe } from '../../support/observe.js';
-import { readAll, socketPair, startServer } from '../../support/sockets.js';
+import { readAll, socketPair, startServer, until } from '../../support/sockets.js';
 import { timedConnection } from '../../support/virtual-clock.js';
 
 const bothKinds = (frames) => merge(...['a', 'b'].map((kind) => frames.pipe(filter((text) => text.startsWith(kind)))));
@@ -148,6 +154,7 @@ describe('with allowHalfOpen: false, a session', () => {
         ),
       10,
     ],
+    ['across', (c, _later, scheduler) => c.pipe(lines(), across(delay(15, scheduler))), 15],
     ['decouple', (c, later) => c.pipe(lines(), decouple(), paced(later)), 20],
     [
       'batch',
@@ -200,6 +207,52 @@ describe('with allowHalfOpen: false, a session', () => {
     };
     const { address } = await startServer({}, serve(project, { allowHalfOpen: false }));
     expect(await readAll(createConnection({ ...address, allowHalfOpen: true }).end('hi\na\nb\n'))).toBe('AB');
+  });
+
+  it.each([
+    ['a stream', (c) => c.stream(2)],
+    ['a count', (c) => c.pipe(lines(), count())],
+    ['a read', (c) => c.read(line())],
+  ])('waits for paced behind %s, though it is subscribed to after an await', async (_name, input) => {
+    const { c, peer, clock } = timedConnection();
+    const work = new Subject();
+    const project = async () => {
+      await c.read(line());
+      await input(c)
+        .pipe(paced(() => work))
+        .forEach(() => {});
+      return NEVER;
+    };
+    const seen = observe(of(c).pipe(session(project, { allowHalfOpen: false })));
+    peer.send('hi\na\n');
+    peer.sink.end();
+    await until(() => work.observed);
+    clock.advance(10);
+    expect(seen.end).toBeUndefined();
+    work.complete();
+    clock.advance(0);
+    expect(seen.end).toBe('complete');
+  });
+
+  it('is not kept by a log that it only feeds', () => {
+    const log = new Subject();
+    observe(log.pipe(batch({ size: 100 })));
+    const { seen } = halfClosed((c) =>
+      c.pipe(
+        lines(),
+        tap((text) => log.next(text)),
+      ),
+    );
+    expect(seen.end).toBe('complete');
+  });
+
+  it('sends a whole file to a real client that half-closes', async () => {
+    const file = new URL('../../fixtures/read.json', import.meta.url);
+    const project = (c) => merge(NEVER, fromFile(file, { readSize: 1024 }).pipe(writeTo(c)));
+    const { address } = await startServer({}, serve(project, { allowHalfOpen: false }));
+    expect(await readAll(createConnection({ ...address, allowHalfOpen: true }).end())).toBe(
+      readFileSync(file, 'latin1'),
+    );
   });
 
   it.each([session, serve])('refuses what is no boolean (%#)', (operator) => {

@@ -15,6 +15,7 @@ import {
   takeUntil,
   tap,
   throwError,
+  timer,
   toArray,
 } from 'rxjs';
 import { line, lines, netstrings, open, reconnect, serve, session, writeTo } from 'rxwire';
@@ -181,6 +182,23 @@ describe('reconnect', () => {
       return delay;
     });
     expect(delays).toEqual([100, 200, 100]);
+  });
+
+  it('counts a connection as stable that lasts until its source fails', () => {
+    const clock = virtualClock();
+    const delays = [];
+    const dial = defer(() =>
+      merge(of(fakeConnection().c), timer(1000, clock.scheduler).pipe(map(() => JSON.parse('{')))),
+    );
+    const status = ({ state, delay }) => state === 'waiting' && delays.push(delay);
+    observe(
+      dial.pipe(
+        session(lines()),
+        reconnect({ minDelay: 10, jitter: 0, stableAfter: 1000, status, scheduler: clock.scheduler }),
+      ),
+    );
+    clock.advance(2010);
+    expect(delays).toEqual([10, 10]);
   });
 
   it('does not count a slow close as a stable connection', () => {

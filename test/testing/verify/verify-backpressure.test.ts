@@ -4,6 +4,7 @@ import {
   concatWith,
   delay,
   identity,
+  ignoreElements,
   map,
   NEVER,
   pipe,
@@ -49,6 +50,7 @@ describe.concurrent('verifyBackpressure', () => {
   it.each([
     ['a slow leak', pipe(paced(save), delay(1)), /^The source runs on.*stalled/],
     ['a pipeline that keeps everything', toArray(), /^The source runs on.*gave no result/],
+    ['a sink', pipe(paced(save), ignoreElements()), /^The pipeline gave no result/],
     ['a deadlock', pipe(windowCount(5), paced(toArray())), /^The pipeline does not finish.*paced\(\) holds the source/],
     ['an endless tail', concatWith(NEVER), /^The pipeline does not finish.*Nothing holds the source/],
   ])('tells %s for what it is', (_name, operator, message) =>

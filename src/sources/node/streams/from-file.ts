@@ -1,6 +1,7 @@
 import { createReadStream } from 'node:fs';
 import type { Observable } from 'rxjs';
 import { badArgument, checkInteger, checkLimit } from '../../../core/arguments.js';
+import { asPendingWork } from '../../../flow/pausable-source.js';
 import { fromReadable } from './from-readable.js';
 
 /** Options of {@link fromFile}. */
@@ -25,5 +26,5 @@ export function fromFile(
   checkInteger('readSize', readSize, 1);
   if (start !== undefined) checkInteger('start', start);
   if (end !== undefined) checkLimit('end', end, start);
-  return fromReadable(() => createReadStream(path, { start, end, highWaterMark: readSize }));
+  return asPendingWork(fromReadable(() => createReadStream(path, { start, end, highWaterMark: readSize })));
 }
