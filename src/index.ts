@@ -1,11 +1,19 @@
+export { firstOf } from './codecs/compose/first-of.js';
 export { mapCodec } from './codecs/compose/map-codec.js';
 export { field, type ParserOptions, type Parsing, parser } from './codecs/compose/parser.js';
+export { type ResyncOptions, resync } from './codecs/compose/resync.js';
 export { text } from './codecs/compose/text.js';
+export { cobsFrame } from './codecs/delimited/cobs-frame.js';
 export { type DelimitedFrameOptions, delimitedFrame } from './codecs/delimited/delimited-frame.js';
+export { type MarkedFrameOptions, markedFrame } from './codecs/delimited/marked-frame.js';
 export { type RegexFrameOptions, regexFrame } from './codecs/delimited/regex-frame.js';
+export { slipFrame } from './codecs/delimited/slip-frame.js';
+export type { StuffedFrameOptions } from './codecs/delimited/stuffed-frame.js';
+export { type JsonFrameOptions, json } from './codecs/json/json.js';
 export { type JsonLineOptions, jsonLine } from './codecs/json/json-line.js';
 export type { JsonOptions } from './codecs/json/json-text.js';
 export { jsonValue } from './codecs/json/json-value.js';
+export type { StandardSchema } from './codecs/json/schema.js';
 export { chunk } from './codecs/length/chunk.js';
 export { type ContentLengthFrameOptions, contentLengthFrame } from './codecs/length/content-length-frame.js';
 export { type LengthFrameOptions, lengthFrame } from './codecs/length/length-frame.js';
@@ -20,7 +28,8 @@ export {
 export type { ServerSentEvent, ServerSentEventInit } from './codecs/server-sent-event/event-fields.js';
 export { type ServerSentEventOptions, serverSentEvent } from './codecs/server-sent-event/server-sent-event.js';
 export type { TextOptions } from './codecs/shared/charset.js';
-export type { FrameOptions, ViewOptions } from './codecs/shared/framing.js';
+export type { FrameOptions, OversizedOptions, ViewOptions } from './codecs/shared/framing.js';
+export type { SkippedBytes } from './codecs/shared/noise.js';
 export { type StorableOptions, storable } from './codecs/storable/storable.js';
 export type { LineOptions } from './codecs/text/line.js';
 export { line } from './codecs/text/line.js';
@@ -58,22 +67,27 @@ export { pauseWhile } from './operators/flow/pause-while.js';
 export { type WriteToOptions, writeTo } from './operators/flow/write-to.js';
 export { decode } from './operators/framing/decode.js';
 export { encode } from './operators/framing/encode.js';
+export { type JsonElementsOptions, jsonElements } from './operators/framing/json-elements.js';
 export {
   chunks,
+  cobsFrames,
   contentLengthFrames,
   delimitedFrames,
   jsonLines,
   jsonValues,
   lengthFrames,
   lines,
+  markedFrames,
   netstrings,
   packstrings,
   regexFrames,
   serverSentEvents,
+  slipFrames,
   storables,
   textLines,
   webSocketMessages,
 } from './operators/framing/plurals.js';
+export { type SilenceFramesOptions, silenceFrames } from './operators/framing/silence-frames.js';
 export { toUtf8 } from './operators/framing/to-utf8.js';
 export { type ReconnectOptions, type ReconnectStatus, reconnect } from './operators/sessions/reconnect.js';
 export type { SessionOptions } from './operators/sessions/run-sessions.js';

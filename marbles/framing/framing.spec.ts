@@ -55,6 +55,21 @@ describe('delimitedFrames', () => {
   specifyFraming(operator, { one: 'one\0', two: 'second<>', ...words, bad: tooLong('far too long') });
 });
 
+describe('markedFrames', () => {
+  const operator = rxwire.markedFrames({ start: '<', end: '>', maxBytes: 6 });
+  specifyFraming(operator, { one: 'noise<one>', two: '<second>', ...words, bad: tooLong('<far too long') });
+});
+
+describe('slipFrames', () => {
+  const frames = { one: hex('c0 01 dbdc c0'), two: hex('02 dbdd 03 c0'), x: hex('01 c0'), y: hex('02 db 03') };
+  specifyFraming(rxwire.slipFrames(), { ...frames, bad: malformed(hex('db 00 c0')) });
+});
+
+describe('cobsFrames', () => {
+  const frames = { one: '\x04one\0', two: '\x02a\x02b\0', x: 'one', y: 'a\0b' };
+  specifyFraming(rxwire.cobsFrames(), { ...frames, bad: malformed('\x09short\0') });
+});
+
 describe('regexFrames', () => {
   const operator = rxwire.regexFrames(/[.!]/, { reject: /\?/ });
   specifyFraming(operator, { one: 'one.', two: 'two!', x: 'one.', y: 'two!', bad: malformed('what?') });

@@ -2,6 +2,7 @@
 // which have been copied to the end of the window. A byte that was ever in the window is never overwritten.
 
 import { NO_BYTES } from './bytes.js';
+import type { Decoder } from './codec.js';
 import { InputWindow } from './input-window.js';
 
 const MIN_BORROW = 128;
@@ -22,6 +23,11 @@ export class ByteBuffer extends InputWindow {
   finished = false;
   /** Changes when the unread bytes are replaced, which voids what a decoder remembers about them. */
   generation = 0;
+  /** Passes over the rest of an oversized frame, from stream position `discardAt` on, before any other decoder. */
+  discard: Decoder<never> | undefined = undefined;
+  discardAt = 0;
+  /** On a connection: tells whether the next frame is owed to a request. */
+  declare reader?: { readonly replyDue: boolean };
   /** Kept short by `compact`, so `shift` is cheap. */
   #chunks: Uint8Array[] = [];
   #queued = 0;

@@ -1,5 +1,6 @@
 import type { ByteBuffer } from './byte-buffer.js';
 import { type Decoder, NEED_MORE, type ReadCodec, SKIP } from './codec.js';
+import { isReplyDue, lossOf } from './losses.js';
 import type { WireError } from './wire-error.js';
 
 /** Runs one codec over a buffer and holds its decoder to the contract. Operators and the read queue both use it. */
@@ -7,6 +8,8 @@ export class Driver<T> {
   readonly codec: ReadCodec<T>;
   /** After a throw: whether the decoder got past the bad frame, so that the next frame can still be found. */
   inStep = true;
+  /** Set for a codec that must consume nothing, not even an oversized frame. */
+  declare peeks?: boolean;
   readonly #repeats: boolean;
   #decoder: Decoder<T> | undefined;
   /** The stream position of the frame that the decoder is halfway through, if any. */
@@ -25,13 +28,15 @@ export class Driver<T> {
     for (;;) {
       buffer.realign();
       const start = buffer.start;
-      if (buffer.ended && this.#repeats && start === buffer.end) return NEED_MORE;
+      // Bytes that `unread` has put in front of a discard are not part of it.
+      const discard = buffer.discard !== undefined && buffer.discardAt === buffer.offset && buffer.discard;
+      if (buffer.ended && this.#repeats && start === buffer.end && !discard) return NEED_MORE;
       let result: T | typeof NEED_MORE | typeof SKIP;
       try {
-        result = decoder(buffer);
+        result = discard ? discard(buffer) : decoder(buffer);
       } catch (error) {
-        this.inStep = buffer.start > start;
-        throw error;
+        this.#recover(error, buffer, start);
+        continue;
       }
       const consumed = buffer.start !== start;
       if (typeof result !== 'symbol' || (result !== NEED_MORE && result !== SKIP)) {
@@ -49,6 +54,17 @@ export class Driver<T> {
         return NEED_MORE;
       }
     }
+  }
+
+  /** Throws, unless the frame can be discarded and no request waits for it. */
+  #recover(error: unknown, buffer: ByteBuffer, start: number): void {
+    this.inStep = buffer.start > start;
+    const loss = lossOf(error);
+    // Asked first, because `onOversized` may send a request.
+    const replyDue = isReplyDue(buffer);
+    if (this.peeks || typeof loss !== 'function' || !loss(buffer)) throw error;
+    this.inStep = true;
+    if (replyDue) throw error;
   }
 
   /** Starts afresh if another reader has taken or changed the bytes that the decoder was halfway through. */

@@ -1,6 +1,7 @@
 import { checkFunction, checkLimit } from '../../core/arguments.js';
 import { type Codec, checkCodec, type Decoder, type Input, NEED_MORE, type ReadCodec, SKIP } from '../../core/codec.js';
 import type { InputWindow } from '../../core/input-window.js';
+import { lossOf, markLoss } from '../../core/losses.js';
 import { type FrameOptions, frameTooLarge, maxBytesOf } from '../shared/framing.js';
 
 /** The body of a {@link parser}, or a part of one: a generator that reads with `yield* field(codec)`. */
@@ -107,6 +108,8 @@ function frameDecoder<T>(body: () => Parsing<T>, maxBytes: number, maxDepth: num
       running = undefined;
       used = 0;
       window.start = start;
+      // To discard one field would leave the others to be read as a frame.
+      if (lossOf(error)) markLoss(error);
       throw isStackOverflow(error) ? input.error('EBADMSG', 'The frame nests too deeply to parse', 0, error) : error;
     } finally {
       depth--;

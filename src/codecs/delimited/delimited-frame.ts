@@ -1,10 +1,10 @@
 import { type Chunk, concatBytes, toBytes } from '../../core/bytes.js';
 import { type Codec, NEED_MORE, SKIP } from '../../core/codec.js';
-import { cannotEncode, maxBytesOf, payloadOf, takeBytes, trialInput, type ViewOptions } from '../shared/framing.js';
-import { DelimiterSearch, findPayload, type TailOptions, tailOf } from '../shared/terminators.js';
+import { cannotEncode, type Framing, payloadOf, takeBytes, trialInput, type ViewOptions } from '../shared/framing.js';
+import { DelimiterSearch, findPayload, type TerminatedOptions, terminationOf } from '../shared/terminators.js';
 
 /** Options of {@link delimitedFrame}. */
-export interface DelimitedFrameOptions extends ViewOptions, TailOptions {}
+export interface DelimitedFrameOptions extends ViewOptions, TerminatedOptions {}
 
 /**
  * Byte frames that end with a delimiter, which is not part of the value. Of several delimiters, the one that starts
@@ -21,15 +21,16 @@ export function delimitedFrame(
   }
   const longestFirst = [...delimiters].sort((a, b) => b.length - a.length);
   const written = delimiters.find((each) => !longestFirst.some((other) => isProperPrefix(each, other))) as Uint8Array;
-  const maxBytes = maxBytesOf(options);
-  const tail = tailOf(options);
+  const termination = terminationOf(options);
+  const { maxBytes, tail } = termination;
   const { copy = false } = options;
-  return {
+  const codec: Codec<Uint8Array, Chunk> & Framing = {
     maxBytes,
+    startsAnywhere: true,
     decoder() {
       const search = new DelimiterSearch(longestFirst);
       return (input) => {
-        const size = findPayload(input, search, maxBytes, tail);
+        const size = findPayload(input, search, termination);
         if (size < 0) return NEED_MORE;
         const frame = takeBytes(input, 0, size, search.total, copy);
         return size === search.total && tail === 'drop' ? SKIP : frame;
@@ -42,6 +43,7 @@ export function delimitedFrame(
       throw cannotEncode('The value holds a delimiter, or ends with the start of one, so it would not read back');
     },
   };
+  return codec;
 }
 
 function isProperPrefix(prefix: Uint8Array, whole: Uint8Array): boolean {

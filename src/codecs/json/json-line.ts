@@ -1,9 +1,17 @@
-import { checkFunction } from '../../core/arguments.js';
 import { type Codec, type Decoder, type Input, NEED_MORE, SKIP } from '../../core/codec.js';
+import { discardable } from '../../core/losses.js';
 import { WireError } from '../../core/wire-error.js';
-import { cannotEncode, consumedSince, trialInput } from '../shared/framing.js';
+import {
+  badContent,
+  cannotEncode,
+  checkHook,
+  consumedSince,
+  type Framing,
+  type OversizedOptions,
+  trialInput,
+} from '../shared/framing.js';
 import { lineDecoder } from '../shared/line-decoder.js';
-import { LF, NewlineSearch } from '../shared/terminators.js';
+import { LF, NewlineSearch, passTerminator } from '../shared/terminators.js';
 import { utf16Cure, whyNoRecord } from './json-faults.js';
 import { JsonScanner } from './json-scanner.js';
 import {
@@ -11,13 +19,19 @@ import {
   type JsonOptions,
   type JsonSettings,
   jsonSettings,
+  refuseFrame,
   tooDeepMessage,
+  type WithSchema,
   writeJson,
 } from './json-text.js';
+import { Mismatch } from './schema.js';
 
 /** Options of {@link jsonLine}. */
-export interface JsonLineOptions<T> extends JsonOptions<T> {
-  /** Hears of each bad line, which is then skipped. A line over `maxBytes`, or UTF-16 input, still ends the stream. */
+export interface JsonLineOptions<T> extends JsonOptions<T>, OversizedOptions {
+  /**
+   * Hears of each bad line, which is then skipped. A line over `maxBytes`, or UTF-16 input, still ends the stream.
+   * Under `request` or in-order `rpc`, a reply that is skipped as no JSON leaves its call to get the next one's reply.
+   */
   onInvalid?(error: WireError): void;
 }
 
@@ -28,13 +42,16 @@ const BYTE_ORDER_MARK = 0xfeff;
  * NDJSON: one JSON text a line. It skips blank lines and byte-order marks, and takes a last record with no newline.
  * Errors give the line number.
  */
-export function jsonLine<T = unknown>(options: JsonLineOptions<T> = {}): Codec<T> {
+export function jsonLine<T, Written>(options: WithSchema<JsonLineOptions<Written>, Written, T>): Codec<T, Written>;
+export function jsonLine<T = unknown>(options?: JsonLineOptions<T>): Codec<T>;
+export function jsonLine<T>(options: JsonLineOptions<T> = {}): Codec<T> & Framing {
   const settings = jsonSettings(options);
-  const { onInvalid } = options;
-  if (onInvalid !== undefined) checkFunction('onInvalid', onInvalid);
+  const onInvalid = checkHook('onInvalid', options.onInvalid);
+  const onOversized = checkHook('onOversized', options.onOversized);
   return {
     maxBytes: settings.maxBytes,
-    decoder: () => recordDecoder(settings, onInvalid),
+    startsAnywhere: true,
+    decoder: () => recordDecoder(settings, { onInvalid, onOversized }),
     encode(value) {
       const text = writeJson(value, settings);
       if (text.includes('\n')) throw cannotEncode('stringify gave more than one line, which NDJSON cannot carry');
@@ -43,8 +60,8 @@ export function jsonLine<T = unknown>(options: JsonLineOptions<T> = {}): Codec<T
   };
 }
 
-function recordDecoder<T>(settings: JsonSettings<T>, onInvalid?: (error: WireError) => void): Decoder<T> {
-  const { maxBytes, maxDepth, parse } = settings;
+function recordDecoder<T>(settings: JsonSettings<T>, { onInvalid, onOversized }: JsonLineOptions<T>): Decoder<T> {
+  const { maxBytes, maxDepth, parse, check, checks } = settings;
   const readLine = lineDecoder(
     { maxBytes, tail: 'emit', keepEol: false, charset: 'utf-8', newline: 'either' },
     new NewlineSearch(),
@@ -74,20 +91,34 @@ function recordDecoder<T>(settings: JsonSettings<T>, onInvalid?: (error: WireErr
       lineNumber++;
       if (input.start > start) return refuse(input, start);
       const message = `The record on line ${lineNumber} is over ${maxBytes} bytes; raise maxBytes to allow it`;
-      throw input.error('EMSGSIZE', message, maxBytes + 1);
+      throw discardable(
+        input.error('EMSGSIZE', message, maxBytes + 1),
+        onOversized,
+        passTerminator(new NewlineSearch()),
+        true,
+      );
     }
     if (typeof text !== 'string') return NEED_MORE;
     lineNumber++;
     if (text.charCodeAt(0) === BYTE_ORDER_MARK) text = text.slice(1);
     if (text === '' || (text.charCodeAt(0) <= 0x20 && BLANK.test(text))) return SKIP;
     if (isTooDeep(text, maxDepth)) return refuse(input, start, undefined, tooDeepMessage(maxDepth));
+    let parsed: T;
     try {
-      return parse(text);
+      parsed = parse(text);
     } catch (error) {
       if (error instanceof SyntaxError) return refuse(input, start, error);
       if (!onInvalid) throw error;
       return refuse(input, start, error, `parse refused the record (${String(error)})`);
     }
+    if (!checks) return parsed;
+    const value = check(parsed, text);
+    if (!(value instanceof Mismatch)) return value;
+    return refuseFrame(
+      input,
+      badContent(input, start, `${value.message}, on line ${lineNumber}`, value.cause),
+      onInvalid,
+    );
   };
 }
 

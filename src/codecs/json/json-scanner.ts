@@ -44,11 +44,13 @@ export class JsonScanner {
   /** Why the last scan stopped: at the end of a text, at a byte that JSON cannot have, or at too deep a nesting. */
   stop: ScanStop = 'whole';
   readonly #maxDepth: number;
+  readonly #endFinishesNumber: boolean;
   #scanned = 0;
   #depth = 0;
   #inString = false;
 
-  constructor(maxDepth: number) {
+  constructor(maxDepth: number, endFinishesNumber = true) {
+    this.#endFinishesNumber = endFinishesNumber;
     this.#maxDepth = maxDepth;
   }
 
@@ -63,7 +65,7 @@ export class JsonScanner {
 
   #scanNumber(input: Input, limit: number): number {
     while (this.#scanned < limit && KINDS[input.at(this.#scanned)] === NUMERIC) this.#scanned++;
-    const whole = this.#scanned < limit || (input.ended && limit === input.length);
+    const whole = this.#scanned < limit || (this.#endFinishesNumber && input.ended && limit === input.length);
     return whole ? this.#finish(this.#scanned, 'whole') : -1;
   }
 

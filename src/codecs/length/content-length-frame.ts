@@ -3,11 +3,12 @@ import { type Chunk, concatBytes, toBytes } from '../../core/bytes.js';
 import { type Codec, type Input, NEED_MORE } from '../../core/codec.js';
 import { decodeLatin1 } from '../../core/platform.js';
 import { WireError } from '../../core/wire-error.js';
-import { frameTooLarge, maxBytesOf, payloadOf, takeBytes, type ViewOptions } from '../shared/framing.js';
+import { type OversizedOptions, payloadOf, takeBytes, type ViewOptions } from '../shared/framing.js';
 import { CR, LF } from '../shared/terminators.js';
+import { SizeLimit } from './size-limit.js';
 
 /** Options of {@link contentLengthFrame}. `maxBytes` counts the body. */
-export interface ContentLengthFrameOptions extends ViewOptions {
+export interface ContentLengthFrameOptions extends ViewOptions, OversizedOptions {
   /** The largest header block, with its closing blank line; more is `EMSGSIZE`. Default 8 KiB. */
   maxHeaderBytes?: number;
 }
@@ -17,8 +18,7 @@ const NAME_CHARACTER = /[\w!#$%&'*+.^`|~-]/;
 const LENGTH_NAME = 'content-length';
 const LENGTH_VALUE = /^[ \t]*\d+[ \t]*$/;
 const KNOWN_HEADER = /^content-(length|type):/i;
-const STRAY_CAUSES = 'the peer may have printed other output, or given a wrong length before';
-const NO_HEADER = `Expected a header such as "Content-Length: 2", not stray bytes; ${STRAY_CAUSES}`;
+const NO_HEADER = 'Expected a header such as "Content-Length: 2", not stray bytes';
 
 /**
  * The framing of the Language Server and Debug Adapter protocols: header lines, a blank line, and a body of
@@ -30,19 +30,22 @@ const NO_HEADER = `Expected a header such as "Content-Length: 2", not stray byte
  */
 export function contentLengthFrame(options: ContentLengthFrameOptions = {}): Codec<Uint8Array, Chunk> {
   const { copy = false, maxHeaderBytes = 8192 } = options;
-  const maxBytes = maxBytesOf(options);
+  const limit = new SizeLimit(options);
+  const { maxBytes } = limit;
   checkLimit('maxHeaderBytes', maxHeaderBytes);
   return {
     maxBytes,
     decoder() {
       let header: HeaderScanner | undefined;
       return (input) => {
-        header ??= new HeaderScanner(maxBytes, maxHeaderBytes);
+        header ??= new HeaderScanner(limit, maxHeaderBytes);
         const total = header.scan(input);
         if (total < 0) return NEED_MORE;
-        if (input.length < total) return input.need(total);
         const from = header.size;
+        const oversized = total - from > maxBytes;
+        if (input.length < total && !oversized) return input.need(total);
         header = undefined;
+        if (oversized) throw limit.error(input, from, total - from);
         return takeBytes(input, from, total, total, copy);
       };
     },
@@ -55,6 +58,10 @@ export function contentLengthFrame(options: ContentLengthFrameOptions = {}): Cod
   };
 }
 
+function withStrayCauses(fault: string): string {
+  return `${fault}; the peer may have printed other output, or given a wrong length before`;
+}
+
 function headerTooLarge(maxHeaderBytes: number): string {
   return `The header block is over the limit of ${maxHeaderBytes} bytes; raise maxHeaderBytes to allow it`;
 }
@@ -63,15 +70,15 @@ function headerTooLarge(maxHeaderBytes: number): string {
 class HeaderScanner {
   /** How many bytes have been accepted. */
   size = 0;
-  readonly #maxBytes: number;
+  readonly #limit: SizeLimit;
   readonly #maxHeaderBytes: number;
   #lineStart = 0;
   #colon = -1;
   #bodySize: number | undefined;
   #total = -1;
 
-  constructor(maxBytes: number, maxHeaderBytes: number) {
-    this.#maxBytes = maxBytes;
+  constructor(limit: SizeLimit, maxHeaderBytes: number) {
+    this.#limit = limit;
     this.#maxHeaderBytes = maxHeaderBytes;
   }
 
@@ -94,7 +101,7 @@ class HeaderScanner {
     if (byte === COLON && !first) {
       this.#colon = this.size;
     } else if (!(byte === CR && first) && !NAME_CHARACTER.test(String.fromCharCode(byte))) {
-      throw this.#malformed(input, NO_HEADER);
+      throw this.#malformed(input, withStrayCauses(NO_HEADER));
     }
   }
 
@@ -102,7 +109,7 @@ class HeaderScanner {
   #whyBadLineEnd({ bytes, start }: Input): string {
     const line = decodeLatin1(bytes, start + this.#lineStart, start + this.size);
     const closesBlock = this.#bodySize !== undefined && line.trim() === '';
-    return closesBlock || KNOWN_HEADER.test(line) ? 'A header line must end with CR LF' : NO_HEADER;
+    return closesBlock || KNOWN_HEADER.test(line) ? 'A header line must end with CR LF' : withStrayCauses(NO_HEADER);
   }
 
   #endLine(input: Input): void {
@@ -110,7 +117,7 @@ class HeaderScanner {
     const colon = this.#colon;
     if (colon < 0) {
       if (this.#bodySize === undefined)
-        throw this.#malformed(input, `The header block has no Content-Length; ${STRAY_CAUSES}`);
+        throw this.#malformed(input, withStrayCauses('The header block has no Content-Length'));
       this.#total = this.size + 1 + this.#bodySize;
     } else if (decodeLatin1(bytes, start + this.#lineStart, start + colon).toLowerCase() === LENGTH_NAME) {
       this.#readLength(input, decodeLatin1(bytes, start + colon + 1, start + this.size - 1));
@@ -124,7 +131,7 @@ class HeaderScanner {
     const size = Number(value);
     const earlier = this.#bodySize ?? size;
     if (earlier !== size) throw this.#malformed(input, `Content-Length is given as both ${earlier} and ${size}`);
-    if (size > this.#maxBytes || !Number.isSafeInteger(size)) throw frameTooLarge(input, this.#maxBytes, this.size + 1);
+    if (size > this.#limit.hopeless) throw this.#limit.error(input, this.size + 1, size);
     this.#bodySize = size;
   }
 

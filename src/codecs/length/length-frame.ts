@@ -1,11 +1,11 @@
 import { checkChoice, checkInteger } from '../../core/arguments.js';
 import type { Chunk } from '../../core/bytes.js';
 import type { Codec } from '../../core/codec.js';
-import type { ViewOptions } from '../shared/framing.js';
+import type { OversizedOptions, ViewOptions } from '../shared/framing.js';
 import { lengthPrefixed } from './length-prefixed.js';
 
 /** Options of {@link lengthFrame}. `maxBytes` counts the bytes after the length field. */
-export interface LengthFrameOptions extends ViewOptions {
+export interface LengthFrameOptions extends ViewOptions, OversizedOptions {
   /** The size of the length field: 1 to 8 bytes, or `'varint'` as in protobuf. Default 4. */
   width?: number | 'varint';
   /** The byte order of a field of fixed width. Default `'big'`. */

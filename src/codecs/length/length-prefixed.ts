@@ -6,12 +6,12 @@ import { WireError } from '../../core/wire-error.js';
 import {
   cannotEncode,
   checkEncodedSize,
-  frameTooLarge,
-  maxBytesOf,
+  type OversizedOptions,
   takeBytes,
   trialInput,
   type ViewOptions,
 } from '../shared/framing.js';
+import { SizeLimit } from './size-limit.js';
 
 /** How a length is written. */
 export interface LengthField {
@@ -46,9 +46,13 @@ export interface LengthLayout extends LengthField {
 /** Enough for 64 bits. Without a bound, zero groups could pad a header for ever. */
 const MAX_GROUPS = 10;
 
-export function lengthPrefixed(layout: LengthLayout, options: ViewOptions): Codec<Uint8Array, Chunk> {
-  const maxBytes = maxBytesOf(options);
-  const decode = makeDecoder(layout, maxBytes, options.copy ?? false);
+export function lengthPrefixed(
+  layout: LengthLayout,
+  options: ViewOptions & OversizedOptions,
+): Codec<Uint8Array, Chunk> {
+  const limit = new SizeLimit(options);
+  const { maxBytes } = limit;
+  const decode = makeDecoder(layout, limit, options.copy ?? false);
   const keepsLength = layout.strip === 0;
   return {
     maxBytes,
@@ -57,7 +61,8 @@ export function lengthPrefixed(layout: LengthLayout, options: ViewOptions): Code
   };
 }
 
-function makeDecoder(layout: LengthLayout, maxBytes: number, copy: boolean): Decoder<Uint8Array> {
+function makeDecoder(layout: LengthLayout, limit: SizeLimit, copy: boolean): Decoder<Uint8Array> {
+  const { maxBytes, hopeless } = limit;
   const { width, littleEndian, signed, offset, adjust, strip } = layout;
   return (input) => {
     const { bytes, start, length } = input;
@@ -71,7 +76,7 @@ function makeDecoder(layout: LengthLayout, maxBytes: number, copy: boolean): Dec
       for (let count = 0; count < width; count++, at += step) value = value * 256 + bytes[at];
     } else {
       // What has been read is a lower bound, so a length that is already too large needs no further group.
-      for (let scale = 1, group = 0x80; group >= 0x80 && value + adjust <= maxBytes; scale *= 128) {
+      for (let scale = 1, group = 0x80; group >= 0x80 && value + adjust <= hopeless; scale *= 128) {
         if (header - offset === MAX_GROUPS) {
           throw input.error('EBADMSG', `The length prefix runs past ${MAX_GROUPS} bytes`, header);
         }
@@ -81,7 +86,7 @@ function makeDecoder(layout: LengthLayout, maxBytes: number, copy: boolean): Dec
       }
     }
     const size = value + adjust;
-    if (size > maxBytes) throw frameTooLarge(input, maxBytes, header);
+    if (size > maxBytes) throw limit.error(input, header, size);
     const total = header + size;
     const from = strip ?? header;
     if (size < 0 || from > total) {

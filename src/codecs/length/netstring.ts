@@ -1,6 +1,9 @@
 import { type Chunk, concatBytes, toBytes } from '../../core/bytes.js';
 import { type Codec, type Decoder, NEED_MORE } from '../../core/codec.js';
-import { frameTooLarge, maxBytesOf, payloadOf, takeBytes, type ViewOptions } from '../shared/framing.js';
+import type { PassOver } from '../../core/losses.js';
+import { WireError } from '../../core/wire-error.js';
+import { type OversizedOptions, payloadOf, takeBytes, type ViewOptions } from '../shared/framing.js';
+import { passBytes, SizeLimit } from './size-limit.js';
 
 const ZERO = 0x30;
 const COLON = 0x3a;
@@ -13,10 +16,10 @@ const COMMA = 0x2c;
  * 5:hello,
  * ```
  */
-export function netstring(options: ViewOptions = {}): Codec<Uint8Array, Chunk> {
-  const maxBytes = maxBytesOf(options);
+export function netstring(options: ViewOptions & OversizedOptions = {}): Codec<Uint8Array, Chunk> {
+  const limit = new SizeLimit(options);
+  const { maxBytes, hopeless } = limit;
   const { copy = false } = options;
-  const largest = Math.min(maxBytes, Number.MAX_SAFE_INTEGER);
   const decode: Decoder<Uint8Array> = (input) => {
     const { bytes, start, length } = input;
     let size = 0;
@@ -33,12 +36,13 @@ export function netstring(options: ViewOptions = {}): Codec<Uint8Array, Chunk> {
         );
       }
       size = size * 10 + byte - ZERO;
-      if (size > largest) throw frameTooLarge(input, maxBytes, header);
+      if (size > hopeless) throw limit.error(input, header, size);
     }
+    if (size > maxBytes) throw limit.error(input, header, size, passNetstring(header, size, input.offset));
     const comma = header + size;
     if (length <= comma) return input.need(comma + 1);
     if (bytes[start + comma] !== COMMA) {
-      throw input.error('EBADMSG', `No "," follows the ${size} bytes of the netstring`, comma + 1);
+      throw input.error('EBADMSG', noComma(size), comma + 1);
     }
     return takeBytes(input, header, comma, comma + 1, copy);
   };
@@ -49,5 +53,22 @@ export function netstring(options: ViewOptions = {}): Codec<Uint8Array, Chunk> {
       const payload = payloadOf(value, maxBytes);
       return concatBytes([toBytes(`${payload.length}:`), payload, Uint8Array.of(COMMA)]);
     },
+  };
+}
+
+function noComma(size: number): string {
+  return `No "," follows the ${size} bytes of the netstring`;
+}
+
+/** The comma is the only proof that the length was true, so a discard checks it too. */
+function passNetstring(header: number, size: number, offset: number): PassOver {
+  const passPayload = passBytes(header + size);
+  return (input) => {
+    const { start } = input;
+    // The comma has a call to itself: an error that had consumed bytes would pass for one that is still in step.
+    if (!passPayload(input) || input.start > start || input.length === 0) return false;
+    if (input.at(0) !== COMMA) throw new WireError('EBADMSG', noComma(size), { offset });
+    input.start++;
+    return true;
   };
 }

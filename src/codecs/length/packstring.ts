@@ -1,7 +1,7 @@
 import { badArgument } from '../../core/arguments.js';
 import type { Chunk } from '../../core/bytes.js';
 import type { Codec } from '../../core/codec.js';
-import type { ViewOptions } from '../shared/framing.js';
+import type { OversizedOptions, ViewOptions } from '../shared/framing.js';
 import type { LengthField } from './length-prefixed.js';
 import { lengthPrefixed } from './length-prefixed.js';
 
@@ -17,7 +17,7 @@ const WIDTHS: Record<string, number> = { w: 0, c: 1, C: 1, s: 2, S: 2, n: 2, v: 
  * packstring('n'):  00 05 h e l l o
  * ```
  */
-export function packstring(format: string, options: ViewOptions = {}): Codec<Uint8Array, Chunk> {
+export function packstring(format: string, options: ViewOptions & OversizedOptions = {}): Codec<Uint8Array, Chunk> {
   const { width, littleEndian, signed } = parseFormat(format);
   return lengthPrefixed({ width, littleEndian, signed, offset: 0, adjust: 0, strip: undefined }, options);
 }

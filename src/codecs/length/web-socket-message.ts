@@ -7,7 +7,8 @@
 import { checkChoice } from '../../core/arguments.js';
 import { type Chunk, concatBytes } from '../../core/bytes.js';
 import { type Codec, type Decoder, NEED_MORE } from '../../core/codec.js';
-import { cannotEncode, frameTooLarge, maxBytesOf, payloadOf, takeBytes, type ViewOptions } from '../shared/framing.js';
+import { cannotEncode, type OversizedOptions, payloadOf, takeBytes, type ViewOptions } from '../shared/framing.js';
+import { SizeLimit } from './size-limit.js';
 
 /** The two kinds of WebSocket message. */
 export type WebSocketMessageType = 'text' | 'binary';
@@ -18,7 +19,9 @@ export type WebSocketMessage<Type extends WebSocketMessageType = WebSocketMessag
   : Uint8Array;
 
 /** Options of {@link webSocketMessage}. */
-export interface WebSocketMessageOptions<Type extends WebSocketMessageType = WebSocketMessageType> extends ViewOptions {
+export interface WebSocketMessageOptions<Type extends WebSocketMessageType = WebSocketMessageType>
+  extends ViewOptions,
+    OversizedOptions {
   /** Allow only this kind, in both directions; the other is `EBADMSG`. Default: both. */
   type?: Type;
 }
@@ -37,7 +40,8 @@ export function webSocketMessage<Type extends WebSocketMessageType = WebSocketMe
 ): Codec<WebSocketMessage<Type>, Type extends 'text' ? string : Exclude<Chunk, string>> {
   const { type, copy = false } = options;
   if (type !== undefined) checkChoice<string>('type', type, ['text', 'binary']);
-  const maxBytes = Math.min(maxBytesOf(options), LONGEST);
+  const limit = new SizeLimit(options);
+  const maxBytes = Math.min(limit.maxBytes, LONGEST);
   const refuses = (isText: boolean): boolean => type === (isText ? 'binary' : 'text');
   const wrongType = `Only ${type} messages are allowed (type)`;
 
@@ -51,7 +55,7 @@ export function webSocketMessage<Type extends WebSocketMessageType = WebSocketMe
     if (input.length < HEADER) return input.need(HEADER);
     let size = 0;
     for (let at = 1; at < HEADER; at++) size = size * 256 + input.at(at);
-    if (size > maxBytes) throw frameTooLarge(input, maxBytes, HEADER);
+    if (size > maxBytes) throw limit.error(input, HEADER, size);
     if (refuses(isText)) throw input.error('EBADMSG', wrongType, HEADER);
     const total = HEADER + size;
     if (input.length < total) return input.need(total);

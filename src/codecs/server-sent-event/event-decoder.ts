@@ -7,8 +7,9 @@ import { badContent, frameTooLarge } from '../shared/framing.js';
 import type { Tail } from '../shared/terminators.js';
 import { CR, LF } from '../shared/terminators.js';
 import { readFields, type ServerSentEvent, type StreamState } from './event-fields.js';
+import { type LineHooks, LineListener } from './line-listener.js';
 
-export interface EventSettings {
+export interface EventSettings extends LineHooks {
   readonly maxBytes: number;
   readonly tail: Tail;
   readonly charset: Charset;
@@ -22,6 +23,7 @@ const BYTE_ORDER_MARK = [0xef, 0xbb, 0xbf];
 export class EventDecoder {
   readonly #settings: EventSettings;
   readonly #state: StreamState;
+  readonly #listener: LineListener | undefined;
   #atStart = true;
   /** The start of a long comment has been consumed, and its end is still to come. */
   #inComment = false;
@@ -30,6 +32,7 @@ export class EventDecoder {
   constructor(settings: EventSettings) {
     this.#settings = settings;
     this.#state = { id: settings.lastEventId, retry: undefined };
+    if (settings.onComment || settings.onIgnored) this.#listener = new LineListener(settings);
   }
 
   decode(input: Input): ServerSentEvent | typeof NEED_MORE | typeof SKIP {
@@ -48,6 +51,7 @@ export class EventDecoder {
   #skip(input: Input, count: number): typeof SKIP {
     input.consume(count);
     this.#searched = 0;
+    this.#listener?.reset();
     return SKIP;
   }
 
@@ -58,6 +62,7 @@ export class EventDecoder {
     while (at < length && bytes[start + at] !== LF && bytes[start + at] !== CR) at++;
     this.#searched = at;
     if (at === length && length <= this.#settings.maxBytes && !input.ended) return NEED_MORE;
+    if (!this.#inComment) this.#listener?.listen(input, Math.min(at, this.#settings.maxBytes), true);
     this.#inComment = at === length;
     return this.#skip(input, Math.min(at + 1, length));
   }
@@ -66,6 +71,7 @@ export class EventDecoder {
     const { maxBytes, tail, charset } = this.#settings;
     const { bytes, start, length } = input;
     let size = this.#findBlankLine(input, Math.min(length, maxBytes + 1));
+    this.#listener?.listen(input, size < 0 ? this.#searched : size, input.ended && length <= maxBytes);
     if (size < 0) {
       if (length > maxBytes) throw frameTooLarge(input, maxBytes, maxBytes + 1);
       if (!input.ended || tail === 'error') return NEED_MORE;

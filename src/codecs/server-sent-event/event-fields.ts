@@ -33,13 +33,23 @@ export function readFields(block: string, state: StreamState): ServerSentEvent |
   for (const line of block.split(LINE_END)) {
     const colon = line.indexOf(':');
     const name = colon < 0 ? line : line.slice(0, colon);
-    const value = colon < 0 ? '' : line.slice(line[colon + 1] === ' ' ? colon + 2 : colon + 1);
+    const value = valueAfter(line, colon);
     if (name === 'data') data = data === undefined ? value : `${data}\n${value}`;
     else if (name === 'event') event = value;
-    else if (name === 'id' && !value.includes('\0')) state.id = value;
-    else if (name === 'retry' && DIGITS.test(value)) state.retry = Math.min(Number(value), Number.MAX_SAFE_INTEGER);
+    else if (name === 'id' && isKnown(name, value)) state.id = value;
+    else if (name === 'retry' && isKnown(name, value)) state.retry = Math.min(Number(value), Number.MAX_SAFE_INTEGER);
   }
   return data === undefined ? undefined : { data, event: event || DEFAULT_TYPE, id: state.id, retry: state.retry };
+}
+
+export function valueAfter(line: string, colon: number): string {
+  return colon < 0 ? '' : line.slice(line[colon + 1] === ' ' ? colon + 2 : colon + 1);
+}
+
+/** Whether the standard gives a field any meaning. */
+export function isKnown(name: string, value: string): boolean {
+  if (name === 'id') return !value.includes('\0');
+  return name === 'retry' ? DIGITS.test(value) : name === 'data' || name === 'event';
 }
 
 /** The lines of an event and the blank line that ends it. */

@@ -1,11 +1,11 @@
 // What all formats share: the size limit, how a frame or its error leaves the input, and an encoder's checks.
 
-import { checkLimit, checkObject } from '../../core/arguments.js';
+import { checkFunction, checkLimit, checkObject } from '../../core/arguments.js';
 import { ByteBuffer } from '../../core/byte-buffer.js';
 import { type Chunk, toBytes } from '../../core/bytes.js';
 import type { Input } from '../../core/codec.js';
 import { encodeUtf8 } from '../../core/platform.js';
-import { WireError } from '../../core/wire-error.js';
+import { WireError, type WireErrorCode } from '../../core/wire-error.js';
 
 /** The option that every codec takes. */
 export interface FrameOptions {
@@ -20,6 +20,25 @@ export interface ViewOptions extends FrameOptions {
    * chunks are still read in place, so a source must not reuse them.
    */
   copy?: boolean;
+}
+
+/** The option of codecs that can find the end of a frame without keeping it. */
+export interface OversizedOptions {
+  /**
+   * Hears once of each frame over `maxBytes`, which is then discarded unbuffered instead of ending the stream. A
+   * `request` or an in-order `rpc` call that waits for it fails.
+   */
+  onOversized?(error: WireError): void;
+}
+
+/** What a built-in codec says of its format. */
+export interface Framing {
+  /** The tail of a frame is a frame too, so `resync` cannot tell where one starts. */
+  readonly startsAnywhere?: boolean;
+}
+
+export function checkHook<Hook>(name: string, hook: Hook): Hook {
+  return hook === undefined ? hook : checkFunction(name, hook);
 }
 
 const DEFAULT_MAX_BYTES = 16_777_216;
@@ -47,9 +66,15 @@ export function consumedSince(input: Input, start: number): Uint8Array {
 }
 
 /** For a frame that was whole, and has been consumed since `input.start` was `start`, but whose content is bad. */
-export function badContent(input: Input, start: number, message: string, cause?: unknown): WireError {
+export function badContent(
+  input: Input,
+  start: number,
+  message: string,
+  cause?: unknown,
+  code: WireErrorCode = 'EBADMSG',
+): WireError {
   const bytes = consumedSince(input, start);
-  return new WireError('EBADMSG', message, { offset: input.offset - bytes.length, bytes, cause });
+  return new WireError(code, message, { offset: input.offset - bytes.length, bytes, cause });
 }
 
 /** For a value that the format cannot carry. */

@@ -1,14 +1,12 @@
 import { type Decoder, type Input, NEED_MORE, SKIP } from '../../core/codec.js';
 import { type Charset, decodeText, INVALID_UTF8 } from './charset.js';
 import { badContent } from './framing.js';
-import { CR, findPayload, type Tail, type TerminatorSearch } from './terminators.js';
+import { CR, findPayload, type Termination, type TerminatorSearch } from './terminators.js';
 
 /** The terminators that the text of a whole block can be split at. */
 export type Newline = 'either' | '\n' | '\r\n';
 
-export interface LineSettings {
-  readonly maxBytes: number;
-  readonly tail: Tail;
+export interface LineSettings extends Termination {
   readonly keepEol: boolean;
   readonly charset: Charset;
   /** Set if lines may be slices of a block of text, to the terminator that `search` finds. */
@@ -23,7 +21,7 @@ export function lineDecoder(settings: LineSettings, search: TerminatorSearch): D
   let maySlice = newline !== undefined;
 
   function decodeAlone(input: Input): ReturnType<Decoder<string>> {
-    const size = findPayload(input, search, maxBytes, tail);
+    const size = findPayload(input, search, settings);
     maySlice = newline !== undefined && search.cleared === 0;
     if (size < 0) return NEED_MORE;
     const { bytes, start } = input;

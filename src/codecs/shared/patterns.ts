@@ -1,7 +1,7 @@
 import { badArgument, checkLimit } from '../../core/arguments.js';
 import type { Input } from '../../core/codec.js';
 import { decodeLatin1 } from '../../core/platform.js';
-import type { TerminatorSearch } from './terminators.js';
+import { CONTEXT, type TerminatorSearch } from './terminators.js';
 
 /** The option of codecs that take a regular expression. */
 export interface LookBackOptions {
@@ -12,8 +12,8 @@ export interface LookBackOptions {
   lookBack?: number;
 }
 
-/** Text kept before the start of a search, so that `^`, `\b` and a look-behind do not mistake it for the frame's. */
-const CONTEXT = 64;
+/** How far past the limit a search looks, which lets the discard of a line take long steps. */
+const STRIDE = 4096;
 
 /** A regular expression over the input's bytes, read as Latin-1. */
 export class Pattern {
@@ -47,21 +47,20 @@ export class Pattern {
 export class PatternSearch implements TerminatorSearch {
   total = 0;
   cleared = 0;
-  #searched = 0;
   readonly #pattern: Pattern;
   readonly #reach: number;
 
   constructor(pattern: Pattern, maxBytes: number) {
     this.#pattern = pattern;
-    this.#reach = maxBytes + pattern.lookBack + 1;
+    this.#reach = maxBytes + pattern.lookBack + STRIDE;
   }
 
   find(input: Input): number {
     const to = Math.min(input.length, this.#reach);
-    const at = this.#pattern.search(input, 0, to, this.#searched);
-    this.total = this.#pattern.end;
-    this.#searched = at < 0 && !input.ended ? to : 0;
-    this.cleared = Math.max(0, this.#searched - this.#pattern.lookBack);
+    const pattern = this.#pattern;
+    const at = pattern.search(input, 0, to, this.cleared && this.cleared + pattern.lookBack);
+    this.total = pattern.end;
+    this.cleared = at < 0 ? Math.max(this.cleared, to - pattern.lookBack) : 0;
     return at;
   }
 }

@@ -2,7 +2,8 @@
 
 import { checkChoice } from '../../core/arguments.js';
 import type { Input } from '../../core/codec.js';
-import { frameTooLarge } from './framing.js';
+import { discardable, type PassOver } from '../../core/losses.js';
+import { checkHook, type FrameOptions, frameTooLarge, maxBytesOf, type OversizedOptions } from './framing.js';
 
 /** The option of formats that end each frame with a terminator. */
 export interface TailOptions {
@@ -16,13 +17,32 @@ export function tailOf({ tail = 'error' }: TailOptions): Tail {
   return checkChoice('tail', tail, ['error', 'emit', 'drop']);
 }
 
+/** The options of formats that can go on at the next terminator. */
+export interface TerminatedOptions extends TailOptions, OversizedOptions {}
+
+export interface Termination extends OversizedOptions {
+  readonly maxBytes: number;
+  readonly tail: Tail;
+}
+
+export function terminationOf(options: FrameOptions & TerminatedOptions): Termination {
+  return {
+    maxBytes: maxBytesOf(options),
+    tail: tailOf(options),
+    onOversized: checkHook('onOversized', options.onOversized),
+  };
+}
+
+/** Bytes kept before the start of a search, so that `^`, `\b` and a look-behind do not mistake it for the frame's. */
+export const CONTEXT = 64;
+
 /** A resumable search for the end of one frame after another. */
 export interface TerminatorSearch {
   /** Where the terminator starts, or -1. A hit readies the search for the next frame. */
   find(input: Input): number;
   /** After a hit: where the terminator ends. */
   total: number;
-  /** After a miss: no terminator can start before this. */
+  /** After a miss: no terminator can start before this. It is all that a search remembers. */
   cleared: number;
 }
 
@@ -30,15 +50,38 @@ export interface TerminatorSearch {
  * The size of the next payload, or -1 if it is not whole. The frame spans `search.total` bytes, which equals the size
  * only for an unterminated last frame.
  */
-export function findPayload(input: Input, search: TerminatorSearch, maxBytes: number, tail: Tail): number {
+export function findPayload(
+  input: Input,
+  search: TerminatorSearch,
+  { maxBytes, tail, onOversized }: Termination,
+): number {
   let size = search.find(input);
   if (size < 0 && input.ended) {
     if (tail === 'error' || input.length === 0) return -1;
     size = search.total = input.length;
     search.cleared = 0;
   }
-  if ((size < 0 ? search.cleared : size) > maxBytes) throw frameTooLarge(input, maxBytes, maxBytes + 1);
-  return size;
+  if ((size < 0 ? search.cleared : size) <= maxBytes) return size;
+  search.cleared = 0;
+  throw discardable(
+    frameTooLarge(input, maxBytes, maxBytes + 1),
+    onOversized,
+    passTerminator(search),
+    tail !== 'error',
+  );
+}
+
+/** Consumes up to and including the next terminator. Between its calls, `search` is ready for a new frame. */
+export function passTerminator(search: TerminatorSearch): PassOver {
+  let cleared = 0;
+  return (input) => {
+    search.cleared = cleared;
+    const found = search.find(input) >= 0;
+    cleared = Math.min(search.cleared, CONTEXT);
+    input.start += found ? search.total : search.cleared - cleared;
+    search.cleared = 0;
+    return found;
+  };
 }
 
 export const LF = 0x0a;

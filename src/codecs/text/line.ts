@@ -1,13 +1,13 @@
 import { badArgument } from '../../core/arguments.js';
 import { toBytes } from '../../core/bytes.js';
-import type { Codec } from '../../core/codec.js';
+import type { Codec, ReadCodec } from '../../core/codec.js';
 import { encodeUtf8 } from '../../core/platform.js';
 import { charsetOf, checkString, encodeText, type TextOptions } from '../shared/charset.js';
 import {
   cannotEncode,
   checkEncodedSize,
   checkTextSize,
-  maxBytesOf,
+  type Framing,
   trialInput,
   type ViewOptions,
 } from '../shared/framing.js';
@@ -16,13 +16,13 @@ import { type LookBackOptions, Pattern, PatternSearch } from '../shared/patterns
 import {
   DelimiterSearch,
   NewlineSearch,
-  type TailOptions,
+  type TerminatedOptions,
   type TerminatorSearch,
-  tailOf,
+  terminationOf,
 } from '../shared/terminators.js';
 
 /** Options of {@link line}. */
-export interface LineOptions extends ViewOptions, TextOptions, TailOptions, LookBackOptions {
+export interface LineOptions extends ViewOptions, TextOptions, TerminatedOptions, LookBackOptions {
   /** What ends a line. Default: LF, with the CR before it if there is one. A string is written as given, else LF. */
   eol?: string | RegExp;
   /** Keep the terminator in the value. A value to write must then end with its own. */
@@ -34,6 +34,7 @@ interface LineFormat extends LineSettings {
 }
 
 let plainLine: Codec<string> | undefined;
+let plainReader: ReadCodec<string> | undefined;
 
 /** Lines of text. The encoder refuses a value that would read back as something else, such as one with a newline. */
 export function line(options?: LineOptions): Codec<string> {
@@ -42,20 +43,36 @@ export function line(options?: LineOptions): Codec<string> {
     plainLine ??= Object.freeze(line({}));
     return plainLine;
   }
+  const format = formatOf(options);
+  const eol = typeof options.eol === 'string' ? options.eol : '\n';
+  const codec: Codec<string> & Framing = {
+    ...readerOf(format),
+    startsAnywhere: true,
+    encode: (value) => writeLine(checkString(value), eol, format),
+  };
+  return codec;
+}
+
+/** The reading half of {@link line}, so that a bundle of `lines` does not carry the encoder. */
+export function lineReader(options?: LineOptions): ReadCodec<string> {
+  if (options !== undefined) return readerOf(formatOf(options));
+  plainReader ??= lineReader({});
+  return plainReader;
+}
+
+function readerOf(format: LineFormat): ReadCodec<string> {
+  return { maxBytes: format.maxBytes, decoder: () => lineDecoder(format, format.newSearch()) };
+}
+
+function formatOf(options: LineOptions): LineFormat {
   const { eol, keepEol = false, copy } = options;
-  const maxBytes = maxBytesOf(options);
-  const format: LineFormat = {
-    maxBytes,
+  const termination = terminationOf(options);
+  return {
+    ...termination,
     keepEol,
-    tail: tailOf(options),
     charset: charsetOf(options),
     newline: copy ? undefined : eol === undefined ? 'either' : eol === '\n' || eol === '\r\n' ? eol : undefined,
-    newSearch: searchFor(options, maxBytes),
-  };
-  return {
-    maxBytes,
-    decoder: () => lineDecoder(format, format.newSearch()),
-    encode: (value) => writeLine(checkString(value), typeof eol === 'string' ? eol : '\n', format),
+    newSearch: searchFor(options, termination.maxBytes),
   };
 }
 

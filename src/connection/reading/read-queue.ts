@@ -6,6 +6,7 @@ import { ByteBuffer } from '../../core/byte-buffer.js';
 import { type Failure, ignore } from '../../core/callbacks.js';
 import { NEED_MORE, type ReadCodec } from '../../core/codec.js';
 import { Driver, truncationError } from '../../core/driver.js';
+import { lossOf } from '../../core/losses.js';
 import { WireError } from '../../core/wire-error.js';
 import { announceWorkload, swapValve } from '../../flow/call-stack.js';
 import { Valve } from '../../flow/valve.js';
@@ -21,6 +22,13 @@ export interface ReadQueueOwner {
   destroy(error: unknown): void;
 }
 
+/** The calls of a standing reader that matches replies by their order, and so cannot have one skipped. */
+export interface OrderedCalls {
+  waiting(): boolean;
+  /** One whole frame was lost. Fails the call that it answered, or returns false if that cannot be told. */
+  failFirst(error: unknown): boolean;
+}
+
 /** How an attempt to serve a reader ended: something happened, or it needs bytes that have not arrived. */
 type Attempt = 'progressed' | 'starved';
 
@@ -30,6 +38,10 @@ class StandingReader {
     readonly driver: Driver<unknown>,
     readonly subscriber: Subscriber<unknown>,
   ) {}
+
+  get calls(): OrderedCalls | undefined {
+    return (this.driver.codec as { calls?: OrderedCalls }).calls;
+  }
 
   unsubscribe(): void {
     this.queue.leave(this);
@@ -71,6 +83,13 @@ export class ReadQueue {
 
   constructor(owner: ReadQueueOwner) {
     this.#owner = owner;
+    this.buffer.reader = this;
+  }
+
+  /** Whether a frame that was skipped now could leave a reply to the wrong request. */
+  get replyDue(): boolean {
+    if (this.waiting.first?.kind === 'peek') return false;
+    return this.waiting.requests > 0 || this.#standing?.calls?.waiting() === true;
   }
 
   /** Our own side is the reason that nothing is read. A queued read overrides holds, but not an explicit pause. */
@@ -229,6 +248,7 @@ export class ReadQueue {
   #serveRead(read: WaitingRead): Attempt {
     const driver = this.#driver?.codec === read.codec ? this.#driver : new Driver(read.codec, false);
     this.#driver = driver;
+    driver.peeks = read.kind === 'peek';
     let frame: unknown;
     try {
       frame = driver.next(this.buffer);
@@ -275,6 +295,10 @@ export class ReadQueue {
       if (!this.#over) return 'starved';
       failure = this.#failure ?? (buffer.length > 0 ? { error: truncationError(buffer) } : undefined);
     } catch (error) {
+      if (lossOf(error) && standing.calls?.waiting()) {
+        if (standing.driver.inStep && standing.calls.failFirst(error)) return 'progressed';
+        this.#owner.destroy(error);
+      }
       failure = { error };
     } finally {
       swapValve(undefined);

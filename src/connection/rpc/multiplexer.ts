@@ -2,6 +2,7 @@ import { Subscription } from 'rxjs';
 import { WireError } from '../../core/wire-error.js';
 import { subscribeFor } from '../../flow/subscribe-for.js';
 import type { Connection } from '../connection.js';
+import type { OrderedCalls } from '../reading/read-queue.js';
 import type { Call } from './call.js';
 import type { Demand } from './demand.js';
 import { FreshIds } from './fresh-ids.js';
@@ -49,7 +50,10 @@ export class Multiplexer<T, Written> {
   /** Becomes the standing reader. */
   read(): void {
     const { readLink, endpoint } = this.connection;
-    subscribeFor(this.#reader, readLink.frames(this.#owner.settings.codec), {
+    const { codec, options } = this.#owner.settings;
+    const calls: OrderedCalls = { waiting: () => this.inFlight > 0, failFirst: (error) => this.#failFirst(error) };
+    const replies = options.id ? codec : { decoder: () => codec.decoder(), calls };
+    subscribeFor(this.#reader, readLink.frames(replies), {
       next: (message) => this.#receive(message),
       error: (error) => this.fail(error),
       complete: () => {
@@ -100,8 +104,8 @@ export class Multiplexer<T, Written> {
 
   #receive(message: T): void {
     const owner = this.#owner;
-    const { offset } = this.connection.endpoint.reads.buffer;
-    const size = Math.max(0, offset - this.#readTo);
+    const { offset, discardAt } = this.connection.endpoint.reads.buffer;
+    const size = Math.max(0, offset - Math.max(this.#readTo, discardAt));
     this.#readTo = offset;
     let call: Call<T, Written> | undefined;
     let isLast = true;
@@ -127,6 +131,22 @@ export class Multiplexer<T, Written> {
     }
     this.sender.sendWaiting();
     owner.demand.update();
+  }
+
+  #failFirst(error: unknown): boolean {
+    const owner = this.#owner;
+    const call = this.#inFlight.find(undefined as T) as Call<T, Written>;
+    // The lost frame may have been a push, or not the last reply of a stream.
+    if (owner.settings.options.isPush || call.last) return false;
+    this.#inFlight.finish(call);
+    this.#ids.release(call);
+    if (!call.done) {
+      owner.settle(call);
+      call.reject(error);
+    }
+    this.sender.sendWaiting();
+    owner.demand.update();
+    return true;
   }
 
   #push(message: T, size: number): void {

@@ -1,10 +1,14 @@
 // The plural of each codec: `lines(options)` is `decode(line(options))`.
 
 import { type OperatorFunction, pipe } from 'rxjs';
+import { cobsFrame } from '../../codecs/delimited/cobs-frame.js';
 import { type DelimitedFrameOptions, delimitedFrame } from '../../codecs/delimited/delimited-frame.js';
+import { type MarkedFrameOptions, markedFrame } from '../../codecs/delimited/marked-frame.js';
 import { type RegexFrameOptions, regexFrame } from '../../codecs/delimited/regex-frame.js';
+import { slipFrame } from '../../codecs/delimited/slip-frame.js';
+import type { StuffedFrameOptions } from '../../codecs/delimited/stuffed-frame.js';
 import { type JsonLineOptions, jsonLine } from '../../codecs/json/json-line.js';
-import type { JsonOptions } from '../../codecs/json/json-text.js';
+import type { JsonOptions, WithSchema } from '../../codecs/json/json-text.js';
 import { jsonValue } from '../../codecs/json/json-value.js';
 import { chunk } from '../../codecs/length/chunk.js';
 import { type ContentLengthFrameOptions, contentLengthFrame } from '../../codecs/length/content-length-frame.js';
@@ -19,9 +23,9 @@ import {
 } from '../../codecs/length/web-socket-message.js';
 import type { ServerSentEvent } from '../../codecs/server-sent-event/event-fields.js';
 import { type ServerSentEventOptions, serverSentEvent } from '../../codecs/server-sent-event/server-sent-event.js';
-import type { ViewOptions } from '../../codecs/shared/framing.js';
+import type { OversizedOptions, ViewOptions } from '../../codecs/shared/framing.js';
 import { type StorableOptions, storable } from '../../codecs/storable/storable.js';
-import { type LineOptions, line } from '../../codecs/text/line.js';
+import { type LineOptions, lineReader } from '../../codecs/text/line.js';
 import { type TextLinesOptions, textLine } from '../../codecs/text/text-file-line.js';
 import { checkInteger } from '../../core/arguments.js';
 import type { Chunk } from '../../core/bytes.js';
@@ -33,9 +37,9 @@ export function chunks(size: number, options?: ViewOptions): OperatorFunction<Ch
   return decode(chunk(checkInteger('size', size, 1), options));
 }
 
-/** Emits lines of text. See {@link line}, and {@link textLines} for files as people save them. */
+/** Emits lines of text. See `line`, and {@link textLines} for files as people save them. */
 export function lines(options?: LineOptions): OperatorFunction<Chunk, string> {
-  return decode(line(options));
+  return decode(lineReader(options));
 }
 
 /** Emits the bytes between delimiters. See {@link delimitedFrame}. */
@@ -46,18 +50,36 @@ export function delimitedFrames(
   return decode(delimitedFrame(delimiter, options));
 }
 
+/** Emits what lies between two markers. See {@link markedFrame}. */
+export function markedFrames(options: MarkedFrameOptions): OperatorFunction<Chunk, Uint8Array> {
+  return decode(markedFrame(options));
+}
+
+/** Emits the payload of each SLIP frame. See {@link slipFrame}. */
+export function slipFrames(options?: StuffedFrameOptions): OperatorFunction<Chunk, Uint8Array> {
+  return decode(slipFrame(options));
+}
+
+/** Emits the payload of each COBS frame. See {@link cobsFrame}. */
+export function cobsFrames(options?: StuffedFrameOptions): OperatorFunction<Chunk, Uint8Array> {
+  return decode(cobsFrame(options));
+}
+
 /** Emits the bytes up to and including each match of `accept`. See {@link regexFrame}. */
 export function regexFrames(accept: RegExp, options?: RegexFrameOptions): OperatorFunction<Chunk, Uint8Array> {
   return decode(regexFrame(accept, options));
 }
 
 /** Emits the payload of each netstring. See {@link netstring}. */
-export function netstrings(options?: ViewOptions): OperatorFunction<Chunk, Uint8Array> {
+export function netstrings(options?: ViewOptions & OversizedOptions): OperatorFunction<Chunk, Uint8Array> {
   return decode(netstring(options));
 }
 
 /** Emits payloads whose length is a Perl `pack` integer. See {@link packstring}. */
-export function packstrings(format: string, options?: ViewOptions): OperatorFunction<Chunk, Uint8Array> {
+export function packstrings(
+  format: string,
+  options?: ViewOptions & OversizedOptions,
+): OperatorFunction<Chunk, Uint8Array> {
   return decode(packstring(format, options));
 }
 
@@ -67,12 +89,16 @@ export function lengthFrames(options?: LengthFrameOptions): OperatorFunction<Chu
 }
 
 /** Emits the values of back-to-back JSON texts. See {@link jsonValue}. */
-export function jsonValues<T = unknown>(options?: JsonOptions<T>): OperatorFunction<Chunk, T> {
+export function jsonValues<T>(options: WithSchema<JsonOptions<T>, unknown, T>): OperatorFunction<Chunk, T>;
+export function jsonValues<T = unknown>(options?: JsonOptions<T>): OperatorFunction<Chunk, T>;
+export function jsonValues<T>(options?: JsonOptions<T>): OperatorFunction<Chunk, T> {
   return decode(jsonValue(options));
 }
 
 /** Emits the records of NDJSON. See {@link jsonLine}. */
-export function jsonLines<T = unknown>(options?: JsonLineOptions<T>): OperatorFunction<Chunk, T> {
+export function jsonLines<T>(options: WithSchema<JsonLineOptions<T>, unknown, T>): OperatorFunction<Chunk, T>;
+export function jsonLines<T = unknown>(options?: JsonLineOptions<T>): OperatorFunction<Chunk, T>;
+export function jsonLines<T>(options?: JsonLineOptions<T>): OperatorFunction<Chunk, T> {
   return decode(jsonLine(options));
 }
 

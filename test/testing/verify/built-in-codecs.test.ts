@@ -37,6 +37,12 @@ const CODECS = {
     [rxwire.delimitedFrame('<>'), [{ bytes: 'p<q>r<<><>', frames: ['p<q>r<', ''] }]],
     [rxwire.delimitedFrame(['\0', '--']), [{ bytes: 'a-b--c\0', frames: ['a-b', 'c'], encoded: 'a-b\0c\0' }]],
   ],
+  markedFrame: [
+    [rxwire.markedFrame({ start: '<<', end: '>>' }), [{ bytes: '<<a>b>><<>>', frames: ['a>b', ''] }]],
+    [rxwire.markedFrame({ start: '<', end: '>' }), [{ bytes: 'x<a<b>', frames: ['b'], encoded: '<b>' }]],
+  ],
+  slipFrame: [[rxwire.slipFrame(), [{ bytes: hex('c0 01 dbdc c0'), frames: [hex('01 c0')] }, bad(hex('db 01 c0'))]]],
+  cobsFrame: [[rxwire.cobsFrame(), [{ bytes: hex('02 61 01 00 01 00'), frames: ['a\0', ''] }, bad(hex('05 61 00'))]]],
   regexFrame: [
     [rxwire.regexFrame(/OK\n/, { reject: /NO/ }), [{ bytes: 'OOK\nOK\n', frames: ['OOK\n', 'OK\n'] }, bad('NOK\n')]],
     [rxwire.regexFrame(/^\r\n\r\n/, { skip: /^[^\r]+/ }), [{ bytes: 'head\r\n\r\n', frames: ['head\r\n\r\n'] }]],
@@ -120,6 +126,9 @@ const CODECS = {
   ],
   webSocketMessage: [[rxwire.webSocketMessage(), [message('é'), message(''), message(hex('00 ff')), bad('text')]]],
   text: [[text(netstring()), [{ bytes: '4:\uFEFFx,', frames: ['\uFEFFx'] }, bad(hex('31 3a ff 2c'))]]],
+  json: [[rxwire.json(netstring()), [{ bytes: '3:[1],1:2,', frames: [[1], 2] }, bad('1:[,')]]],
+  resync: [[rxwire.resync(netstring()), [{ bytes: 'x1:1:a,', frames: ['a'], encoded: '1:a,' }], { tail: 'drop' }]],
+  firstOf: [[rxwire.firstOf(netstring(), line()), [{ bytes: '1:a,b\n', frames: ['a', 'b'] }]]],
   mapCodec: [[rxwire.mapCodec(line(), { decode: Number, encode: String }), [{ bytes: '1\n23\n', frames: [1, 23] }]]],
   parser: [[sized, [{ bytes: '3\na\nb0\n', frames: ['a\nb', ''] }, bad('99999999\n', 'EMSGSIZE')]]],
 };
