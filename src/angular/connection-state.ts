@@ -1,58 +1,48 @@
 // Invariant: the status is 'connected' only while there is a connection that takes writes.
 
-import { signal, untracked, type WritableSignal } from '@angular/core';
+import { untracked } from '@angular/core';
 import {
   finalize,
   isObservable,
   type MonoTypeOperatorFunction,
   type Observable,
   type ObservableInput,
-  Subject,
   Subscription,
   tap,
 } from 'rxjs';
 import { type Connection, checkConnection } from '../connection/connection.js';
-import { checkFunction } from '../core/arguments.js';
 import { WireError } from '../core/wire-error.js';
 import { fromProjected } from '../flow/handler-result.js';
 import { subscribeFor } from '../flow/subscribe-for.js';
-import { type ReconnectOptions, type ReconnectStatus, reconnect } from '../operators/sessions/reconnect.js';
+import { type ReconnectOptions, type ReconnectStatus, reconnect, reporterOf } from '../operators/sessions/reconnect.js';
 import { session } from '../operators/sessions/session.js';
-import type { ConnectionStatus } from './connection-ref.js';
-import type { Choice } from './follow-source.js';
+import { StreamState } from './stream-state.js';
 
 /** The signals behind a `ConnectionRef`, and the subscription that feeds them. */
-export class ConnectionState<T, Initial, C extends Connection> {
-  readonly value: WritableSignal<T | Initial>;
-  readonly status = signal<ConnectionStatus>('idle');
-  readonly error = signal<unknown>(undefined);
-  readonly values = new Subject<T>();
-  /** Calls `leave` if the signals that chose the source have changed. */
-  checkSource: (() => void) | undefined;
-  readonly #initialValue: Initial;
+export class ConnectionState<T, Initial, C extends Connection> extends StreamState<T, Initial, Observable<C>> {
+  readonly #sourceFor: (wanted: Observable<C>) => Observable<C>;
   readonly #read: (connection: C) => ObservableInput<T>;
   readonly #reconnect: MonoTypeOperatorFunction<T>;
   #writable: C | undefined;
   #attempts = Subscription.EMPTY;
 
   constructor(
+    sourceFor: (wanted: Observable<C>) => Observable<C>,
     read: (connection: C) => ObservableInput<T>,
     initialValue: Initial,
     retry: ReconnectOptions | false = {},
   ) {
-    this.value = signal<T | Initial>(initialValue);
-    this.#initialValue = initialValue;
+    super(initialValue);
+    this.#sourceFor = sourceFor;
     this.#read = read;
     const options = retry === false ? { attempts: 0 } : retry;
-    const { status } = options;
-    if (status !== undefined) checkFunction('status', typeof status === 'object' ? status?.next : status);
+    const tellUser = reporterOf(options.status);
     this.#reconnect = reconnect<T>({
       ...options,
       status: (report) => {
-        if (!this.#isWanted(this.#attempts)) return;
-        this.#show(report);
-        if (typeof status === 'function') status(report);
-        else status?.next(report);
+        if (!this.isWanted(this.#attempts)) return;
+        this.show(report);
+        tellUser?.(report);
       },
     });
   }
@@ -60,39 +50,21 @@ export class ConnectionState<T, Initial, C extends Connection> {
   dial(source: Observable<C>): void {
     const attempts = new Subscription();
     this.#attempts = attempts;
-    const stream = source.pipe(
+    const stream = this.#sourceFor(source).pipe(
       // Before `session` reports 'connected', to a listener that may send.
       tap((connection) => this.#adopt(connection)),
       session((connection) => onceEnded(this.#read(connection), () => this.#retire(connection))),
       this.#reconnect,
     );
     subscribeFor(attempts, stream, {
-      next: (value) => {
-        if (!this.#isWanted(attempts)) return;
-        this.value.set(value);
-        this.values.next(value);
-      },
-      error: (error) => this.#show({ state: 'failed', error }),
+      next: (value) => this.isWanted(attempts) && this.emit(value),
+      error: (error) => this.show({ state: 'failed', error }),
     });
   }
 
-  /** Closes the connection, and forgets what came of it. */
-  leave(next: Choice<unknown>): void {
-    const failed = 'error' in next;
-    this.#stop(failed ? 'failed' : next.source === undefined ? 'idle' : 'connecting');
-    this.value.set(this.#initialValue);
-    this.error.set(failed ? next.error : undefined);
-  }
-
-  destroy(): void {
-    this.checkSource = undefined;
-    this.#stop('closed');
-    this.values.complete();
-  }
-
-  /** Takes note of what gives no notice of itself: a change of signals, and `end()` on the connection. */
-  catchUp(): void {
-    this.checkSource?.();
+  /** `end()` on the connection gives no notice either. */
+  override catchUp(): void {
+    super.catchUp();
     if (this.#writable?.endpoint.writes.refusal) this.#retire(this.#writable);
   }
 
@@ -103,16 +75,15 @@ export class ConnectionState<T, Initial, C extends Connection> {
     throw new WireError('EPIPE', `Cannot send while the status is '${this.status()}'; wait for 'connected'`);
   }
 
-  #isWanted(attempts: Subscription): boolean {
-    untracked(() => this.catchUp());
-    return !attempts.closed;
-  }
-
-  #show(report: ReconnectStatus): void {
+  protected override show(report: ReconnectStatus): void {
     if (report.state === 'connected' && !this.#writable) return;
     if (report.state !== 'connected') this.#writable = undefined;
-    if (report.state !== 'connecting') this.error.set('error' in report ? report.error : undefined);
-    this.status.set(report.state === 'failed' && report.error === undefined ? 'closed' : report.state);
+    super.show(report);
+  }
+
+  protected stop(): void {
+    this.#writable = undefined;
+    this.#attempts.unsubscribe();
   }
 
   #adopt(connection: C): void {
@@ -120,7 +91,7 @@ export class ConnectionState<T, Initial, C extends Connection> {
     const { endpoint } = checkConnection(connection);
     this.#writable = connection;
     // A source that gives one connection after another, as with `repeat()`, is reported as connected only once.
-    this.#show({ state: 'connected' });
+    this.show({ state: 'connected' });
     endpoint.whenOver(retire, retire);
   }
 
@@ -129,12 +100,6 @@ export class ConnectionState<T, Initial, C extends Connection> {
     if (connection !== this.#writable) return;
     this.#writable = undefined;
     untracked(() => this.status.set('waiting'));
-  }
-
-  #stop(then: ConnectionStatus): void {
-    this.#writable = undefined;
-    this.status.set(then);
-    this.#attempts.unsubscribe();
   }
 }
 

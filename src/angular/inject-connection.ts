@@ -1,14 +1,3 @@
-import {
-  assertInInjectionContext,
-  DestroyRef,
-  Injector,
-  inject,
-  NgZone,
-  PLATFORM_ID,
-  type Signal,
-  untracked,
-  type WritableSignal,
-} from '@angular/core';
 import type { Observable, ObservableInput } from 'rxjs';
 import type { Connection } from '../connection/connection.js';
 import type { Chunk } from '../core/bytes.js';
@@ -16,8 +5,8 @@ import { checkCodec } from '../core/codec.js';
 import { decode } from '../operators/framing/decode.js';
 import type { ConnectionRef, InjectConnectionOptions } from './connection-ref.js';
 import { ConnectionState } from './connection-state.js';
-import { followSource } from './follow-source.js';
-import { checkConnectionSource, replacementFor } from './provide-connection-source.js';
+import { Owner } from './owner.js';
+import { checkConnectionSource, replaced } from './provide-connection-source.js';
 
 /**
  * Connects for as long as the calling component, directive or service lives, and gives the stream as signals. It
@@ -36,27 +25,13 @@ export function injectConnection<T, Sent = Chunk, Initial = undefined, C extends
   if (typeof source !== 'function') checkConnectionSource(source);
   const read = readerOf<T, C>(options?.read);
   const write = options.write && checkCodec(options.write, 'encode');
-  if (!options.injector) assertInInjectionContext(injectConnection);
-  const injector = options.injector ?? inject(Injector);
-  const zone = injector.get(NgZone, null);
-  const replacement = replacementFor(injector, options.name) as Observable<C> | undefined;
-  const state = new ConnectionState(read, options.initialValue as Initial, options.reconnect);
+  const owner = new Owner(options, injectConnection);
+  const { replacement } = owner;
+  const sourceFor = (wanted: Observable<C>): Observable<C> => replaced(wanted, replacement);
+  const state = new ConnectionState(sourceFor, read, options.initialValue as Initial, options.reconnect);
 
-  /** A pending timer in the zone keeps the app from being stable, and a caller's effect must not track our signals. */
-  function outside<R>(work: () => R): R {
-    return untracked(() => (zone ? zone.runOutsideAngular(work) : work()));
-  }
-
-  function dial(wanted: Observable<C>): void {
-    outside(() => state.dial(replacement ?? wanted));
-  }
-
-  function follow(choose: () => Observable<C> | undefined): void {
-    const checked = (): Observable<C> | undefined => {
-      const chosen = choose();
-      return chosen === undefined || replacement ? chosen : checkConnectionSource(chosen);
-    };
-    state.checkSource = followSource(checked, injector, { leave: (next) => outside(() => state.leave(next)), dial });
+  function checked(chosen: Observable<C> | undefined): Observable<C> | undefined {
+    return chosen === undefined || replacement ? chosen : checkConnectionSource(chosen);
   }
 
   function send(sent: Sent): boolean {
@@ -64,29 +39,10 @@ export function injectConnection<T, Sent = Chunk, Initial = undefined, C extends
     return write ? connection.write(write, sent) : connection.write(sent as Chunk);
   }
 
-  injector.get(DestroyRef).onDestroy(() => outside(() => state.destroy()));
-  if (injector.get(PLATFORM_ID, null) !== 'server') {
-    if (typeof source === 'function') follow(source);
-    else dial(source);
-  }
-  const catchUp = (): void => state.catchUp();
   return {
-    // Only the status depends on the source function, so that the function may read a `computed` of the other two.
-    status: readAfter(catchUp, state.status),
-    value: readAfter(() => untracked(catchUp), state.value),
-    error: readAfter(() => untracked(catchUp), state.error),
-    values: state.values.asObservable(),
-    send: (sent) => outside(() => send(sent)),
+    ...owner.run<T, Initial, Observable<C>>(state, typeof source === 'function' ? () => checked(source()) : source),
+    send: (sent) => owner.outside(() => send(sent)),
   };
-}
-
-/** A read-only signal that calls `update` before each read. */
-function readAfter<V>(update: () => void, source: WritableSignal<V>): Signal<V> {
-  const read = (): V => {
-    update();
-    return source();
-  };
-  return Object.assign(read, source.asReadonly());
 }
 
 function readerOf<T, C extends Connection>(

@@ -2,6 +2,7 @@ import { InjectionToken, type Injector, type Provider } from '@angular/core';
 import { isObservable, type Observable } from 'rxjs';
 import type { Connection } from '../connection/connection.js';
 import { describe } from '../core/arguments.js';
+import type { ConnectWebSocketOptions, Reroutable } from '../sources/web-socket/connect-web-socket.js';
 
 interface Replacement {
   readonly source: Observable<Connection>;
@@ -11,7 +12,8 @@ interface Replacement {
 const REPLACEMENTS = /* @__PURE__ */ new InjectionToken<Replacement[]>('rxwire connection sources');
 
 /**
- * Makes `injectConnection` dial `source` in the place of its own: in a test, the virtual peer of `rxwire/testing`.
+ * Makes `injectWebSocket` and `injectConnection` dial `source` in the place of their own: in a test, a
+ * `VirtualWebSocketServer` or a `VirtualPeer` of `rxwire/testing`.
  *
  * @param name Replace only the connections that have this `name`. By default all are replaced.
  */
@@ -25,6 +27,14 @@ export function replacementFor(injector: Injector, name: string | undefined): Ob
   const named = (wanted: string | undefined): Replacement | undefined =>
     latestFirst.find((replacement) => replacement.name === wanted);
   return (named(name) ?? named(undefined))?.source;
+}
+
+/** What to dial in the place of `wanted`. A WebSocket server is dialled with the URL and the options of `wanted`. */
+export function replaced<C>(wanted: Observable<C>, replacement: Observable<Connection> | undefined): Observable<C> {
+  if (!replacement) return wanted;
+  const { WebSocket } = replacement as ConnectWebSocketOptions;
+  return ((WebSocket && (wanted as Partial<Reroutable> | null)?.withWebSocket?.(WebSocket)) ??
+    replacement) as Observable<C>;
 }
 
 export function checkConnectionSource<C>(source: Observable<C>): Observable<C> {

@@ -6,7 +6,7 @@ import { ChangeDetectionStrategy, Component, InjectionToken, inject, NgZone, PLA
 import { bootstrapApplication } from '@angular/platform-browser';
 import { throwError } from 'rxjs';
 import { connectWebSocket, line } from 'rxwire';
-import { injectConnection } from 'rxwire/angular';
+import { injectConnection, injectWebSocket } from 'rxwire/angular';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { WebSocket } from 'ws';
 import { webSocketServer } from '../sources/web-socket/web-socket-server.js';
@@ -22,7 +22,7 @@ const App = Component({
   },
 );
 
-async function startApp(providers, { minDelay = 1, sourceOf = (source$) => source$ } = {}) {
+async function startApp(providers, { minDelay = 1, sourceOf = (source$) => source$, urlOf = undefined } = {}) {
   const { server, url } = await webSocketServer();
   const peers = [];
   server.on('connection', (peer) => peers.push(peer));
@@ -35,9 +35,12 @@ async function startApp(providers, { minDelay = 1, sourceOf = (source$) => sourc
     }
   }
   // The timeout keeps a timer pending for as long as the connection lives, and `send` starts the second one.
-  const source$ = connectWebSocket(url, { WebSocket: CountedWebSocket, readTimeout: 600_000, writeTimeout: 600_000 });
+  const socket = { WebSocket: CountedWebSocket, readTimeout: 600_000, writeTimeout: 600_000 };
   const options = { read: line(), write: line(), reconnect: { minDelay, maxDelay: 1e6 } };
-  const feed = { provide: FEED, useValue: () => injectConnection(sourceOf(source$), options) };
+  const makeFeed = urlOf
+    ? () => injectWebSocket(urlOf(url), { ...socket, codec: line(), messages: false, reconnect: options.reconnect })
+    : () => injectConnection(sourceOf(connectWebSocket(url, socket)), options);
+  const feed = { provide: FEED, useValue: makeFeed };
   document.body.innerHTML = '<test-app></test-app>';
   const app = await bootstrapApplication(App, { providers: [...providers, feed] });
   onTestFinished(() => app.destroyed || app.destroy());
@@ -49,10 +52,12 @@ const shows = (text) => expect.poll(() => document.querySelector('p').textConten
 /** Declares the tests for one kind of change detection. */
 export function testViews(provider) {
   it.each([
-    ['a source', (source$) => source$],
-    ['a function', (source$) => () => source$],
-  ])('updates the view, sends, reconnects, is stable throughout and closes, given %s', async (_, sourceOf) => {
-    const { app, peers, dials } = await startApp([provider], { sourceOf });
+    ['a source', {}],
+    ['a function', { sourceOf: (source$) => () => source$ }],
+    ['a URL', { urlOf: (url) => url }],
+    ['a function for the URL', { urlOf: (url) => () => url }],
+  ])('updates the view, sends, reconnects, is stable throughout and closes, given %s', async (_, options) => {
+    const { app, peers, dials } = await startApp([provider], options);
     await shows('connected:');
     await app.whenStable();
     peers[0].send('<b>one</b>\n');
@@ -79,6 +84,20 @@ export function testViews(provider) {
     const { app } = await startApp([provider], { minDelay: 600_000, sourceOf });
     await shows('waiting:');
     await app.whenStable();
+  });
+
+  it('calls, joins a channel and reloads from inside the zone, and stays stable', async () => {
+    const { app, peers, dials } = await startApp([provider], { urlOf: (url) => url });
+    const { feed } = app.components[0].instance;
+    const inZone = (work) => app.injector.get(NgZone).run(work);
+    await shows('connected:');
+    inZone(() => feed.reload());
+    await expect.poll(() => peers.length, { timeout: 30_000 }).toBe(2);
+    peers[1].once('message', (data) => peers[1].send(data));
+    expect(await inZone(() => feed.call('echo').then())).toBe('echo');
+    inZone(() => feed.channel({ subscribe: 'join', unsubscribe: 'leave' }).subscribe().unsubscribe());
+    await app.whenStable();
+    expect(dials.mock.calls).toEqual([[false], [false]]);
   });
 
   it('renders on the server without dialling', async () => {

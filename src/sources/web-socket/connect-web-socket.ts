@@ -37,8 +37,7 @@ export function connectWebSocket<Socket extends WebSocketLike = WebSocketLike>(
   url: string | { readonly href: string },
   options: ConnectWebSocketOptions<Socket> = {},
 ): Observable<WebSocketConnection<Socket>> {
-  const href = typeof url === 'string' ? url : url?.href;
-  if (typeof href !== 'string') throw badArgument('url', 'a string or a URL', url);
+  const href = hrefOf(url);
   const settings = webSocketSettingsOf(options);
   const protocols = [options.protocols ?? []].flat();
   if (protocols.some((name) => typeof name !== 'string')) throw new TypeError('protocols must be strings');
@@ -54,4 +53,10 @@ export function connectWebSocket<Socket extends WebSocketLike = WebSocketLike>(
   });
   const reroutable: Reroutable = { withWebSocket: (WebSocket) => connectWebSocket(href, { ...options, WebSocket }) };
   return Object.assign(source, reroutable);
+}
+
+export function hrefOf(url: string | { readonly href: string }): string {
+  const href = typeof url === 'string' ? url : url?.href;
+  if (typeof href === 'string') return href;
+  throw badArgument('url', 'a string or a URL', url);
 }

@@ -1,7 +1,12 @@
 import { asyncScheduler, type MonoTypeOperatorFunction, type SchedulerAction, type SchedulerLike } from 'rxjs';
 import type { StreamState } from '../../../codecs/server-sent-event/event-fields.js';
 import { backoff } from '../../../operators/sessions/backoff.js';
-import { type ReconnectOptions, type ReconnectStatus, reconnect } from '../../../operators/sessions/reconnect.js';
+import {
+  type ReconnectOptions,
+  type ReconnectStatus,
+  reconnect,
+  reporterOf,
+} from '../../../operators/sessions/reconnect.js';
 
 /** What Chromium's `EventSource` waits until the server names a time. */
 const DEFAULT_RETRY = 3000;
@@ -14,6 +19,7 @@ const DEFAULT_MAX_DELAY = 30_000;
 export function redial<T>(options: ReconnectOptions, position: StreamState): MonoTypeOperatorFunction<T> {
   const { status, scheduler = asyncScheduler, maxDelay, jitter, stableAfter = 0 } = options;
   const { minDelay = Math.min(DEFAULT_RETRY, maxDelay ?? DEFAULT_RETRY) } = options;
+  const tellUser = reporterOf(status);
   let delay = 0;
 
   function delayBefore(attempt: number): number {
@@ -24,9 +30,7 @@ export function redial<T>(options: ReconnectOptions, position: StreamState): Mon
   // `reconnect` fixes its delays when it is made, so ours replaces each one: first in the report, then in the timer.
   function report(given: ReconnectStatus): void {
     if (given.state === 'waiting') delay = delayBefore(given.attempt);
-    const actual = given.state === 'waiting' ? { ...given, delay } : given;
-    if (typeof status === 'function') status(actual);
-    else status?.next(actual);
+    tellUser?.(given.state === 'waiting' ? { ...given, delay } : given);
   }
   const timers: SchedulerLike = {
     now: () => scheduler.now(),
