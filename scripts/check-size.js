@@ -18,7 +18,7 @@ const LINE_PARTS = [
 ];
 
 /** All of the layouts that `struct` and `uint` may bring. */
-const STRUCT_PARTS = /\/layout\/(engine\/|kinds\/(struct|integer|fixed-width)\.ts$)/;
+const STRUCT_PARTS = /\/layout\/(engine\/|kinds\/(struct|integer|fixed-\w+)\.ts$)/;
 /** Every layout is made with this, and it survives any build. */
 const LAYOUT_BRAND = 'rxwire.layout';
 

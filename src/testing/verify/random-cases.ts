@@ -2,8 +2,8 @@ import { nodeOf } from '../../codecs/layout/engine/define.js';
 import type { Layout } from '../../codecs/layout/types.js';
 import { badArgument, checkInteger, checkObject } from '../../core/arguments.js';
 import type { CodecCase } from './case.js';
-import { Chance } from './random-scalars.js';
-import { NoSample, Sampler } from './random-values.js';
+import { Chance, NoSample } from './random-scalars.js';
+import { Sampler } from './random-values.js';
 
 /** Options of {@link randomCases}. */
 export interface RandomCasesOptions {

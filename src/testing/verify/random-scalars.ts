@@ -6,6 +6,9 @@ const ASCII = [...'abcxyzABC0189 _-./:"\\\t\r\n\0'];
 const LATIN1 = [...ASCII, ...'éß\xff'];
 const UNICODE = [...LATIN1, ...'€\uFEFF🙂'];
 
+/** This attempt at a sample leads nowhere; another may. */
+export class NoSample extends Error {}
+
 export class Chance {
   /** Whether to favour extremes, which a layout is more likely to refuse. */
   bold = true;

@@ -1,6 +1,5 @@
 // Random values for the nodes of a layout. They are meant to be valid, and the encoder has the last word.
 
-import type { CodecNode } from '../../codecs/layout/engine/codec-field.js';
 import type { Node } from '../../codecs/layout/engine/compiler.js';
 import { define } from '../../codecs/layout/engine/define.js';
 import type { Entry } from '../../codecs/layout/engine/parts.js';
@@ -16,13 +15,9 @@ import { KEPT_TAG, UNKNOWN_CASE, type VariantNode } from '../../codecs/layout/ki
 import type { WhenNode } from '../../codecs/layout/kinds/when.js';
 import type { Layout } from '../../codecs/layout/types.js';
 import type { PlainObject } from '../../codecs/shared/nested-values.js';
-import { toBytes } from '../../core/bytes.js';
 import type { Codec } from '../../core/codec.js';
-import type { Chance } from './random-scalars.js';
-import { Reader } from './reader.js';
-
-/** This attempt leads nowhere; another may. */
-export class NoSample extends Error {}
+import { randomFrame } from './random-frame.js';
+import { type Chance, NoSample } from './random-scalars.js';
 
 /** An object that is being made. */
 interface Draft {
@@ -105,7 +100,7 @@ export class Sampler {
       case 'recursive':
         return this.#deeper(node.body as Node);
       case 'codec':
-        return this.#frameOf(node);
+        return randomFrame(node.codec, chance);
     }
   }
 
@@ -261,23 +256,6 @@ export class Sampler {
     const added = before && Object.entries(this.#draft.object).filter(([key]) => !before.includes(key));
     const fields = Object.assign({}, ...this.#drafts.map(({ object }) => object));
     return layout.encode({ ...fields, '': added ? Object.fromEntries(added) : value }).length - 4;
-  }
-
-  /** Nothing tells what another codec takes, so this offers it text, bytes and an object, and reads what it writes. */
-  #frameOf({ codec }: CodecNode): unknown {
-    const chance = this.#chance;
-    for (let tries = 0; tries < TRIES; tries++) {
-      const word = chance.text(chance.below(9), true, undefined).replace(/\W/g, 'x');
-      const offer = chance.pick([word, chance.bytes(chance.below(33), undefined), { word }, chance.below(1000)]);
-      try {
-        const frame = toBytes(codec.encode?.(offer) ?? '');
-        const { frames, failure } = new Reader(codec).push(frame).end();
-        if (frames.length === 1 && !failure) return frames[0];
-      } catch {
-        // It takes values of another kind.
-      }
-    }
-    throw new NoSample('A field is a codec that writes none of the values that were offered to it');
   }
 }
 

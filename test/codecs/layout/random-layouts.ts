@@ -48,6 +48,13 @@ export function randomLayout(dice) {
     () => L.string({ end: dice.pick(ENDS), encoding: encoding() }),
     () => L.string({ size: 5, pad: dice.pick([0, ' ']), encoding: encoding() }),
     () => L.bytes({ size: prefix(), end: dice.pick([undefined, ',']) }),
+    () =>
+      L.struct({
+        a: L.uint(3),
+        b: L.struct({ c: L.int(9), d: L.struct(), e: L.flag() }),
+        f: L.uint(3),
+        g: L.float(32),
+      }),
     () => L.enumOf(L.uint(8), ['red', 'green', 'blue']),
     () => dice.pick([line, netstring])(),
   ];

@@ -14,8 +14,12 @@ export interface Fixed {
   /** 1 if it starts in the byte before those, and else 0. */
   readonly behind: number;
   get(view: DataView, at: number): unknown;
-  /** Whether `set` can write the value. If not, the coder's own `write` decides. */
+  readonly setter: Setter | undefined;
+}
+
+export interface Setter {
   accepts(value: unknown): boolean;
+  /** Only for a value that is accepted. */
   set(view: DataView, at: number, value: unknown): void;
 }
 

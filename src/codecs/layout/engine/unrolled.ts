@@ -1,10 +1,9 @@
 // The loops over the fields of an object. Where code may be generated each is written out, so that the engine sees
 // one name and one callee at each place. The generated text knows nothing of any format, and nothing from the input.
 
-import { ignore } from '../../../core/callbacks.js';
 import { generate } from '../../../core/generate.js';
 import type { PlainObject } from '../../shared/nested-values.js';
-import type { Coder, Fixed, Values } from './coder.js';
+import type { Coder, Values } from './coder.js';
 import type { Cursor } from './cursor.js';
 import type { Write } from './output.js';
 
@@ -69,55 +68,4 @@ export function builderOf(places: readonly Place[], worthGenerating: boolean): B
       return object;
     })
   );
-}
-
-/** A record as one fixed value, if all its steps are fixed fields. */
-export function fixedRecord(steps: readonly Step[]): Fixed | undefined {
-  const fields: (Fixed & { key: string; offset: number })[] = [];
-  const behind = steps[0]?.fixed?.behind ?? 0;
-  let size = 0;
-  for (const { place, fixed } of steps) {
-    if (!place || !fixed) return undefined;
-    fields.push({ ...fixed, key: place.key, offset: behind + size - fixed.behind });
-    size += fixed.size;
-  }
-  /** Makes the function `name` of the record from a piece of text for that of each field. */
-  function unroll<Name extends 'get' | 'accepts' | 'set'>(
-    name: Name,
-    piece: (call: string, key: string, at: string) => string,
-    whole: (pieces: string) => string,
-  ): Fixed[Name] | undefined {
-    const pieces = fields.map(({ key, offset }, index) => piece(`f${index}`, JSON.stringify(key), `at + ${offset}`));
-    const functions = fields.map((field) => field[name]);
-    return generate(functions, whole(pieces.join('\n')));
-  }
-  return {
-    size,
-    behind,
-    get:
-      unroll(
-        'get',
-        (call, key, at) => `${key}: ${call}(d, ${at}),`,
-        (all) => `(d, at) => ({ ${all} })`,
-      ) ??
-      ((view, at) => {
-        const object: PlainObject = {};
-        for (const { key, get, offset } of fields) object[key] = get(view, at + offset);
-        return object;
-      }),
-    accepts:
-      unroll(
-        'accepts',
-        (call, key) => `&& ${call}(v[${key}])`,
-        (all) => `(v) => typeof v === 'object' && v !== null ${all}`,
-      ) ??
-      // Looking each key up twice costs more than going field by field.
-      (() => false),
-    set:
-      unroll(
-        'set',
-        (call, key, at) => `${call}(d, ${at}, v[${key}]);`,
-        (all) => `(d, at, v) => { ${all} }`,
-      ) ?? ignore,
-  };
 }

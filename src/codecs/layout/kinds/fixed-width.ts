@@ -1,6 +1,6 @@
 // Numbers of a fixed width, to and from bytes that are known to be there.
 
-import type { Coder, Fixed } from '../engine/coder.js';
+import type { Coder } from '../engine/coder.js';
 import type { Compiler } from '../engine/compiler.js';
 
 /** Each function is kept tiny, so that the engine inlines all the fields of a record. */
@@ -24,7 +24,7 @@ export function fixedCoder<T>(
   compiler.advance(bits);
   compiler.bit = (bit + bits) % 8;
   return {
-    fixed: { size, behind, get, set: set as Fixed['set'], accepts },
+    fixed: { size, behind, get, setter: { accepts, set } },
     read(cursor) {
       const { at } = cursor;
       if (at + size > cursor.end) return cursor.lack(size, path);

@@ -1,9 +1,9 @@
-import type { Coder, Fixed } from '../engine/coder.js';
 import type { Node } from '../engine/compiler.js';
 import { define } from '../engine/define.js';
 import { compileSteps, type Entry, entriesOf, sequenceOf } from '../engine/parts.js';
-import { fixedRecord, type Step } from '../engine/unrolled.js';
+import type { Step } from '../engine/unrolled.js';
 import type { Declared, Flat, Part, PartsNeeds, PartsValue } from '../types.js';
+import { withShortcut } from './fixed-record.js';
 
 export interface StructNode extends Node {
   readonly kind: 'struct';
@@ -32,28 +32,7 @@ export function struct<Parts extends readonly Part[]>(
         steps = compileSteps(compiler, scope, entries);
         return sequenceOf(steps);
       });
-      const fixed = asPart ? undefined : fixedRecord(steps);
-      return fixed ? allAtOnce(fixed, coder) : coder;
+      return asPart ? coder : withShortcut(coder, steps);
     },
   });
-}
-
-/** Going field by field is left for input that is cut short and values that are refused, to name the field. */
-function allAtOnce(fixed: Fixed, { read, write }: Coder): Coder {
-  const { size, behind, get, accepts, set } = fixed;
-  return {
-    fixed,
-    read(cursor, values) {
-      const { at } = cursor;
-      if (at + size > cursor.end || cursor.resuming) return read(cursor, values);
-      cursor.at = at + size;
-      return get(cursor.view, at - behind);
-    },
-    write(output, value) {
-      const { end } = output;
-      if (end + size > output.room || !accepts(value)) return write(output, value);
-      output.end = end + size;
-      set(output.view, end - behind, value);
-    },
-  };
 }
