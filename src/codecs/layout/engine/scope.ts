@@ -109,18 +109,14 @@ export class Scope {
 
   /** Makes the coder of the whole object from that of its parts. */
   close({ read, write }: Coder, path: string): Coder {
-    const size = SHAPE + 1 + this.#slots.size;
-    const trunk = new Shape({ members: this.members, kept: 0 });
+    // Copied for each object. V8 may decide that a `new Array` lives long, and then keeps all that it held.
+    const blank: Values = Array.from({ length: SHAPE + 1 + this.#slots.size });
+    blank[SHAPE] = new Shape({ members: this.members, kept: 0 });
     const writeParts = this.#referredTo ? this.#remembering(write) : write;
     return {
       read(cursor: Cursor, outer) {
-        let values: Values;
-        if (cursor.resuming) values = cursor.restore();
-        else {
-          values = new Array(size);
-          values[OUTER] = outer;
-          values[SHAPE] = trunk;
-        }
+        const values = cursor.resuming ? cursor.restore<Values>() : blank.slice();
+        values[OUTER] = outer;
         read(cursor, values);
         return cursor.stopped ? cursor.save(values) : (values[SHAPE] as Shape).build(values);
       },
