@@ -2,7 +2,7 @@
 
 import { filter, lastValueFrom, map, toArray } from 'rxjs';
 import { chunk, decode, encode, field, open, parser, rpc, serve, writeTo } from 'rxwire';
-import { constant, sized, string, struct, uint, varint } from 'rxwire/layout';
+import { constant, convert, sized, string, struct, uint, varint } from 'rxwire/layout';
 import { connect } from 'rxwire/node';
 import { verifyCodec } from 'rxwire/testing';
 import { expect, it, onTestFinished } from 'vitest';
@@ -60,6 +60,22 @@ it('fails only the request whose reply has a fault inside a region', async () =>
   const outcomes = Promise.all(['a', 'b', 'c'].map((text) => outcomeOf(c.request(reply.encode({ text }), reply))));
   peer.write(REPLIES);
   expect(await outcomes).toEqual(IN_STEP);
+});
+
+it('fails only that call of an rpc too', async () => {
+  const { c, peer } = await socketPair();
+  const client = rpc(c, reply);
+  const outcomes = Promise.all(['a', 'b', 'c'].map((text) => outcomeOf(client.call({ text }))));
+  peer.write(REPLIES);
+  expect(await outcomes).toEqual(IN_STEP);
+});
+
+it('does the same for what a convert throws inside a region', async () => {
+  const { c, peer } = await socketPair();
+  const client = rpc(c, sized(uint(8), convert(string(), { decode: BigInt, encode: String })));
+  const outcomes = Promise.allSettled([1n, 2n].map((value) => client.call(value)));
+  peer.write('\x01x\x012');
+  expect(await outcomes).toMatchObject([{ reason: { name: 'SyntaxError' } }, { value: 2n }]);
 });
 
 it('gives no later request a reply once the frames are out of step', async () => {

@@ -4,6 +4,7 @@
 
 import { NO_BYTES } from '../../../core/bytes.js';
 import { type Input, NEED_MORE } from '../../../core/codec.js';
+import { markLoss } from '../../../core/losses.js';
 import type { WireErrorCode } from '../../../core/wire-error.js';
 import { isStackOverflow, layoutError, TOO_DEEP_FOR_STACK, tooLarge } from './errors.js';
 import { Trail } from './trail.js';
@@ -136,8 +137,10 @@ export class Cursor {
       return this.#wait();
     }
     const error = this.#errorOf((deferred ?? this.#fault) as Fault);
-    if (whole) input.start = this.at;
-    throw error;
+    if (!whole) throw error;
+    input.start = this.at;
+    // Exactly one frame is lost, so an `rpc` need fail only the call that it answered.
+    throw Object.isExtensible(error) ? markLoss(error) : error;
   }
 
   /** An idle stream must not pin its last chunk. */
