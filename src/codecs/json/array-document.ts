@@ -69,15 +69,13 @@ export class ArrayDocument<T> {
   decoder(): Decoder<T> {
     const readValue = valueReader(this.#settings, false);
     return (input) => {
-      if (input.length === 0) return NEED_MORE;
-      if (this.#place !== 'element' || isJsonSpace(input.at(0))) {
-        const { start } = input;
-        this.#readAround(input);
-        if (input.start > start) return SKIP;
-        if (this.#place !== 'element') return NEED_MORE;
-      }
-      const value = readValue(input);
-      if (value !== NEED_MORE) this.#place = 'afterElement';
+      const { bytes, start, end } = input;
+      if (start === end) return NEED_MORE;
+      if (this.#place === 'afterElement' && bytes[start] === COMMA) this.#step(input, 'element');
+      if (this.#place !== 'element' || isJsonSpace(input.at(0))) this.#readAround(input);
+      const value = this.#place === 'element' && input.start < end ? readValue(input) : NEED_MORE;
+      if (value === NEED_MORE) return input.start > start ? SKIP : NEED_MORE;
+      this.#place = 'afterElement';
       return value;
     };
   }

@@ -64,7 +64,10 @@ export class JsonScanner {
   }
 
   #scanNumber(input: Input, limit: number): number {
-    while (this.#scanned < limit && KINDS[input.at(this.#scanned)] === NUMERIC) this.#scanned++;
+    const { bytes, start } = input;
+    let at = this.#scanned;
+    while (at < limit && KINDS[bytes[start + at]] === NUMERIC) at++;
+    this.#scanned = at;
     const whole = this.#scanned < limit || (this.#endFinishesNumber && input.ended && limit === input.length);
     return whole ? this.#finish(this.#scanned, 'whole') : -1;
   }
