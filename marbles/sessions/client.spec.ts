@@ -92,6 +92,19 @@ describe('createClient', () => {
     });
   });
 
+  it('gives a channel with `last` the replies to its subscribe, and keeps later calls in step', () => {
+    marbles(({ peer, expectObservable, expectWritten }) => {
+      const remote = peer(['-k#', '-kpz---kz'], text);
+      const client = start(remote, { isPush: (message) => message === 'p' });
+      const news = client.channel({ subscribe: 's', unsubscribe: 'u', last: (reply) => reply === 'k' });
+      expectObservable(news, '--------!').toBe('           -k---kp');
+      expectObservable(client.call('a'), '---^').toBe('    -------(z|)');
+      expectObservable(client.call('b'), '---------^').toBe('------------(z|)');
+      expectObservable(client.pushes).toBe('               ------p');
+      expectWritten(remote).toBe(['s', '----(sa)ub'], text);
+    });
+  });
+
   it('sends nothing for a channel that is left while there is no connection', () => {
     marbles(({ peer, expectObservable, expectWritten }) => {
       const remote = peer(['-#', '-'], text);

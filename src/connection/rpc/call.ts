@@ -8,14 +8,13 @@ export interface Outgoing<Written> {
   serial: number;
   /** Set at its turn, after which it may still wait for room in the write queue. */
   data: Uint8Array | string | undefined;
+  /** It is meant for the present connection only. */
+  fleeting: boolean;
   reject(error: unknown): void;
 }
 
 /** A message that expects no reply. */
-export interface Notice<Written> extends Outgoing<Written> {
-  /** It is meant for the present connection only. */
-  readonly fleeting: boolean;
-}
+export type Notice<Written> = Outgoing<Written>;
 
 /** A message that expects one reply or, if it has `last`, many. */
 export class Call<T, Written> implements Outgoing<Written> {
@@ -26,6 +25,7 @@ export class Call<T, Written> implements Outgoing<Written> {
   id: unknown = undefined;
   /** The fresh id that it has taken, or 0. */
   freshId = 0;
+  fleeting = false;
   sent = false;
   /** Settled or cancelled. */
   done = false;

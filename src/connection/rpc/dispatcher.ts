@@ -12,6 +12,7 @@ import { pausableSource } from '../../flow/pausable-source.js';
 import type { Connection } from '../connection.js';
 import { Call, type Draft, type Notice } from './call.js';
 import { Demand } from './demand.js';
+import type { Addressee } from './mailbox.js';
 import { Multiplexer, type MultiplexerOwner } from './multiplexer.js';
 import { Outbox } from './outbox.js';
 import { Pushes } from './pushes.js';
@@ -20,9 +21,9 @@ import { runStream } from './stream.js';
 import type { RpcStreamOptions } from './types.js';
 
 /** What a client adds to each of its connections. */
-export interface Visit<Written> {
+export interface Visit<T, Written> {
   /** These go before what has waited. */
-  readonly greetings: Notice<Written>[];
+  readonly greetings: (Notice<Written> | Call<T, Written>)[];
   /** What waited has gone out, as far as it can, and nothing has been read yet. */
   onReady(): void;
   onLost(failure: Failure | undefined): void;
@@ -37,8 +38,9 @@ export class Dispatcher<T, Written> implements MultiplexerOwner<T, Written> {
   readonly pushes: Pushes<T>;
   readonly #turnAway: (tell: () => void) => void;
   #line: Multiplexer<T, Written> | undefined;
-  #visit: Visit<Written> | undefined;
+  #visit: Visit<T, Written> | undefined;
   #ended: Failure | undefined;
+  #overrun: Failure | undefined;
 
   /** `turnAway` ends an operation that was over as soon as it started. */
   constructor(settings: RpcSettings<T, Written>, lasting: boolean, turnAway: (tell: () => void) => void) {
@@ -56,7 +58,7 @@ export class Dispatcher<T, Written> implements MultiplexerOwner<T, Written> {
     return this.#ended !== undefined;
   }
 
-  connect(connection: Connection, visit?: Visit<Written>): void {
+  connect(connection: Connection, visit?: Visit<T, Written>): void {
     const { reads } = connection.endpoint;
     const line = new Multiplexer(connection, this);
     this.#line = line;
@@ -65,7 +67,9 @@ export class Dispatcher<T, Written> implements MultiplexerOwner<T, Written> {
     this.pushes.mailbox.attach(reads.valve);
     if (visit) {
       line.leaveWithInput();
-      for (const greeting of visit.greetings) line.sender.urgent.push(greeting);
+      // No handler opened these, so they make no demand.
+      for (const greeting of visit.greetings) if (!(greeting instanceof Call)) line.sender.urgent.push(greeting);
+      this.outbox.addFirst(visit.greetings.filter((greeting) => greeting instanceof Call));
       this.#goOn();
       if (line.sender.working) visit.onReady();
     }
@@ -94,21 +98,32 @@ export class Dispatcher<T, Written> implements MultiplexerOwner<T, Written> {
     if (waiting >= settings.maxQueue) throw this.#overflow('messages');
     // At its turn there would be nobody to throw to.
     if (typeof data === 'string') checkWellFormed(data);
-    outbox.addNotice({ draft: undefined, data, serial: 0, fleeting: false, reject: this.#failLine });
+    outbox.addNotice({ draft: undefined, data, serial: 0, fleeting: false, reject: this.failConnection });
     this.#line?.sender.sendWaiting();
   }
 
-  /** Queues a message for the present connection, if there is one. By default, a failure to make it fails that. */
-  notify(draft: Draft<Written>, reject = this.#failLine): void {
+  /** Queues a message for the present connection, if there is one, whatever `maxQueue` says. */
+  notify(message: Notice<Written> | Call<T, Written>): void {
     if (!this.#line) return;
-    this.outbox.addNotice({ draft, data: undefined, serial: 0, fleeting: true, reject });
-    this.#line.sender.sendWaiting();
+    if (message instanceof Call) this.#accept(message);
+    else this.outbox.addNotice(message);
+    this.#goOn();
   }
+
+  /** Has a reply wait its turn among the pushed messages, and hold the connection as they do. */
+  forward(reply: T, size: number, to: Addressee<T>): void {
+    this.#line?.push(reply, size, to);
+  }
+
+  /** For an error that there is nobody to give to. */
+  readonly failConnection = (error: unknown): void => this.#line?.fail(error);
 
   /** Returns whether the call was accepted. */
   start(call: Call<T, Written>): boolean {
     const { outbox, settings } = this;
-    const [ended, line] = [this.#ended, this.#line];
+    if (this.#overrun && this.pushes.mailbox.empty) this.#overrun = undefined;
+    const ended = this.#ended ?? this.#overrun;
+    const line = this.#line;
     const room = line ? settings.maxInFlight - line.inFlight : -outbox.notices.length;
     if (ended || outbox.callsWaiting >= settings.maxQueue + room) {
       call.done = true;
@@ -116,8 +131,7 @@ export class Dispatcher<T, Written> implements MultiplexerOwner<T, Written> {
       this.#turnAway(() => call.reject(error));
       return false;
     }
-    outbox.addCall(call);
-    this.demand.add(call);
+    this.#accept(call);
     this.#goOn();
     return true;
   }
@@ -142,27 +156,42 @@ export class Dispatcher<T, Written> implements MultiplexerOwner<T, Written> {
   }
 
   disconnect(error: unknown, failed: boolean): void {
-    if (!this.lasting) {
-      this.end(error, failed);
-      return;
-    }
-    const visit = this.#visit;
-    const lost = this.#leaveLine();
-    visit?.onLost(failed ? { error } : undefined);
-    for (const call of lost) call.reject(error);
+    if (this.lasting) this.#lose(error, failed, []);
+    else this.end(error, failed);
+  }
+
+  /** Calls fail until the pushes have been taken, or they would keep each new connection reading, and overrun that too. */
+  overrun(error: unknown): void {
+    this.#overrun = { error };
+    if (this.lasting) this.#lose(error, true, this.#takeUnsent());
+    else this.end(error, true);
   }
 
   /** Fails every call, pending or to come. `pushes` fails too if `failed`, and else completes. */
   end(error: unknown, failed: boolean): void {
     if (this.#ended) return;
     this.#ended = { error };
-    const unsent = this.outbox.takeAll();
+    this.#visit = undefined;
+    this.outbox.notices.clear();
+    this.#lose(error, failed, this.#takeUnsent());
+    this.pushes.end(failed ? { error } : undefined);
+  }
+
+  #lose(error: unknown, failed: boolean, unsent: Call<T, Written>[]): void {
+    const visit = this.#visit;
+    const lost = this.#leaveLine();
+    visit?.onLost(failed ? { error } : undefined);
+    for (const call of [...lost, ...unsent]) if (!call.fleeting) call.reject(error);
+  }
+
+  /** Returns the calls that wait, marked as done. */
+  #takeUnsent(): Call<T, Written>[] {
+    const unsent = this.outbox.takeCalls();
     for (const call of unsent) {
       call.done = true;
       this.demand.remove(call);
     }
-    for (const call of [...this.#leaveLine(), ...unsent]) call.reject(error);
-    this.pushes.end(failed ? { error } : undefined);
+    return unsent;
   }
 
   /** Returns the calls that were pending on it, marked as done. */
@@ -170,8 +199,7 @@ export class Dispatcher<T, Written> implements MultiplexerOwner<T, Written> {
     const line = this.#line;
     if (!line) return [];
     this.#line = this.#visit = undefined;
-    this.outbox.forgetConnection();
-    const lost = line.stop().filter((call) => !call.done);
+    const lost = [...this.outbox.forgetConnection(), ...line.stop()].filter((call) => !call.done);
     for (const call of lost) this.settle(call);
     this.demand.detach();
     this.pushes.mailbox.detach();
@@ -183,7 +211,10 @@ export class Dispatcher<T, Written> implements MultiplexerOwner<T, Written> {
     this.demand.update();
   }
 
-  readonly #failLine = (error: unknown): void => this.#line?.fail(error);
+  #accept(call: Call<T, Written>): void {
+    this.outbox.addCall(call);
+    this.demand.add(call);
+  }
 
   #overflow(what: string): WireError {
     return new WireError('ENOSPC', `${this.settings.maxQueue} ${what} are waiting already (maxQueue)`);

@@ -6,11 +6,14 @@ import type { Valve } from '../../flow/valve.js';
 import { Workload } from '../../flow/workload.js';
 import type { Demand, Held } from './demand.js';
 
+/** Takes a message that is meant for one of the recipient's subscribers only. */
+export type Addressee<T> = (message: T) => void;
+
 /** Where the messages of a mailbox go. */
 export interface Recipient<T> {
   readonly valve: Valve;
   isOpen(): boolean;
-  next(message: T): void;
+  next(message: T, to: Addressee<T> | undefined): void;
 }
 
 /** Pushed messages, or the replies of one stream. While their consumer is full they wait here, and hold the connection. */
@@ -18,7 +21,7 @@ export class Mailbox<T> implements Held {
   busySince = Infinity;
   readonly #valve: Valve;
   readonly #demand: Demand;
-  readonly #backlog: Backlog<{ message: T; size: number }>;
+  readonly #backlog: Backlog<{ message: T; size: number; to: Addressee<T> | undefined }>;
   /** The size on the wire of the messages that wait. */
   #bytes = 0;
   /** When the present hold began. */
@@ -33,10 +36,10 @@ export class Mailbox<T> implements Held {
     valve.workload = subscribing()?.workload ?? new Workload(ignore);
     this.#backlog = new Backlog({
       isOpen,
-      next: ({ message, size }) => {
+      next: ({ message, size, to }) => {
         this.#bytes -= size;
         if (this.busySince === Infinity || valve.workload?.quiet) this.busySince = demand.now;
-        next(message);
+        next(message, to);
       },
       afterFlush: () => this.#passHoldOn(),
     });
@@ -60,13 +63,17 @@ export class Mailbox<T> implements Held {
     holds?.unsubscribe();
   }
 
+  get empty(): boolean {
+    return this.#backlog.length === 0;
+  }
+
   get attached(): boolean {
     return this.#source !== undefined;
   }
 
-  push(message: T, size: number): void {
+  push(message: T, size: number, to?: Addressee<T>): void {
     this.#bytes += size;
-    this.#backlog.push({ message, size });
+    this.#backlog.push({ message, size, to });
   }
 
   /** Names the bound that the waiting messages exceed, if they do. */

@@ -7,6 +7,7 @@ import type { Call } from './call.js';
 import type { Demand } from './demand.js';
 import { FreshIds } from './fresh-ids.js';
 import { type InFlight, InFlightById, InFlightInOrder } from './in-flight.js';
+import type { Addressee } from './mailbox.js';
 import type { Pushes } from './pushes.js';
 import { Sender, type SenderOwner } from './sender.js';
 
@@ -17,6 +18,8 @@ export interface MultiplexerOwner<T, Written> extends SenderOwner<T, Written> {
   settle(call: Call<T, Written>): void;
   /** The connection is of no more use. `failed` is false if its input simply ended. */
   disconnect(error: unknown, failed: boolean): void;
+  /** As `disconnect`, because too many pushed messages wait. */
+  overrun(error: unknown): void;
 }
 
 /** The calls in flight on one connection. It sorts what arrives into their replies and pushed messages. */
@@ -116,7 +119,7 @@ export class Multiplexer<T, Written> {
       this.fail(error);
       return;
     }
-    if (call === undefined) this.#push(message, size);
+    if (call === undefined) this.push(message, size);
     else if (isLast) this.#finish(call, message, size);
     else if (!call.done) call.resolve(message, size, false);
   }
@@ -149,14 +152,14 @@ export class Multiplexer<T, Written> {
     return true;
   }
 
-  #push(message: T, size: number): void {
+  push(message: T, size: number, to?: Addressee<T>): void {
     const { pushes, settings } = this.#owner;
-    pushes.mailbox.push(message, size);
+    pushes.mailbox.push(message, size, to);
     const bound = pushes.mailbox.excess(settings.maxQueue, this.connection.endpoint.settings.maxReadBuffer);
-    if (!bound) return;
+    if (!bound || this.#reader.closed) return;
     const why = pushes.valve.held
       ? 'their subscriber is slow, and a call in flight keeps the connection reading'
       : 'subscribe to pushes, even to ignore them';
-    this.fail(new WireError('ENOSPC', `More than ${bound} pushed messages are waiting: ${why}`));
+    this.#owner.overrun(new WireError('ENOSPC', `More than ${bound} pushed messages are waiting: ${why}`));
   }
 }

@@ -21,6 +21,16 @@ export class Outbox<T, Written> {
     this.callsWaiting++;
   }
 
+  /** Puts calls in front of all that waits. */
+  addFirst(calls: Call<T, Written>[]): void {
+    if (calls.length === 0) return;
+    const behind = this.#calls;
+    this.#calls = new Queue();
+    for (const call of calls) this.#calls.push(call);
+    while (behind.length > 0) this.#calls.push(behind.shift());
+    this.callsWaiting += calls.length;
+  }
+
   addNotice(notice: Notice<Written>): void {
     notice.serial = ++this.#serial;
     this.notices.push(notice);
@@ -32,19 +42,21 @@ export class Outbox<T, Written> {
     if (this.firstCall && this.#calls.length > 2 * this.callsWaiting) this.#calls = keep(this.#calls, waits);
   }
 
-  /** Forgets what belonged to a connection that is lost: its notices, and a message made with one of its ids. */
-  forgetConnection(): void {
+  /** Forgets the notices of a connection that is lost, and its ids. Returns the calls that were for it alone. */
+  forgetConnection(): Call<T, Written>[] {
+    const fleeting: Call<T, Written>[] = [];
     this.notices = keep(this.notices, (notice) => !notice.fleeting);
-    const call = this.firstCall;
-    if (!call) return;
-    call.data = undefined;
-    call.freshId = 0;
+    this.#calls = keep(this.#calls, (call) => {
+      call.data = undefined;
+      call.freshId = 0;
+      if (call.fleeting && waits(call)) fleeting.push(call);
+      return !call.fleeting;
+    });
+    return fleeting;
   }
 
-  /** Empties it, and returns the calls. */
-  takeAll(): Call<T, Written>[] {
+  takeCalls(): Call<T, Written>[] {
     const calls = this.#calls;
-    this.notices.clear();
     this.callsWaiting = 0;
     return Array.from({ length: calls.length }, () => calls.shift()).filter(waits);
   }

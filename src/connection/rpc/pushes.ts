@@ -3,7 +3,7 @@ import type { Failure } from '../../core/callbacks.js';
 import { announceHotValve, withValve } from '../../flow/call-stack.js';
 import { Valve } from '../../flow/valve.js';
 import type { Demand } from './demand.js';
-import { Mailbox } from './mailbox.js';
+import { type Addressee, Mailbox } from './mailbox.js';
 
 /** The messages that answer no call, for any number of subscribers. */
 export class Pushes<T> {
@@ -18,7 +18,8 @@ export class Pushes<T> {
     const { valve } = this;
     const subject = this.#subject;
     const isOpen = (): boolean => !valve.held && (subject.observed || !keepsUnheard);
-    const next = (message: T): void => withValve(valve, () => subject.next(message));
+    const next = (message: T, to?: Addressee<T>): void =>
+      withValve(valve, () => (to ? to(message) : subject.next(message)));
     this.mailbox = new Mailbox({ valve, isOpen, next }, demand);
     const stream = new Observable<T>((subscriber) => {
       if (this.#told) return turnAway(() => subject.subscribe(subscriber));

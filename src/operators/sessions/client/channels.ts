@@ -1,47 +1,77 @@
-import { filter, Observable, share } from 'rxjs';
-import type { Notice } from '../../../connection/rpc/call.js';
+import { filter, identity, Observable, share } from 'rxjs';
+import { Call, type Draft, type Notice } from '../../../connection/rpc/call.js';
 import type { Dispatcher } from '../../../connection/rpc/dispatcher.js';
 import { badArgument, checkFunction, checkObject } from '../../../core/arguments.js';
+import { ignore } from '../../../core/callbacks.js';
 import type { Pausable } from '../../../flow/pausable-source.js';
 import type { ChannelOptions } from './types.js';
+
+type Request<T, Written> = Notice<Written> | Call<T, Written>;
 
 /** The channels of one client that have subscribers. */
 export class Channels<T, Written> {
   readonly #dispatcher: Dispatcher<T, Written>;
-  readonly #live = new Set<Pick<Notice<Written>, 'draft' | 'reject'>>();
+  /** For each, what makes its `subscribe`. */
+  readonly #live = new Set<() => Request<T, Written>>();
 
   constructor(dispatcher: Dispatcher<T, Written>) {
     this.#dispatcher = dispatcher;
   }
 
   /** The `subscribe` of each, oldest first, for a new connection. */
-  greetings(): Notice<Written>[] {
-    return Array.from(this.#live, (channel) => ({ ...channel, data: undefined, serial: 0, fleeting: true }));
+  greetings(): Request<T, Written>[] {
+    return Array.from(this.#live, (greet) => greet());
   }
 
   create(options: ChannelOptions<T, Written>): Observable<T> {
-    const { subscribe, unsubscribe, filter: belongs } = checkObject(options);
+    const { subscribe, filter: belongs, last } = checkObject(options);
     if (subscribe === undefined) throw badArgument('subscribe', 'a message, or a function that makes one', subscribe);
-    const dispatcher = this.#dispatcher;
-    const { stream, valve } = dispatcher.pushes;
-    const messages = belongs === undefined ? stream : stream.pipe(filter(checkFunction('filter', belongs)));
-    const membership = new Observable<never>((subscriber) => {
-      const reject = (error: unknown): void => {
-        this.#live.delete(channel);
-        subscriber.error(error);
-      };
-      const channel = { draft: subscribe, reject };
-      this.#live.add(channel);
-      subscriber.add(() => {
-        if (this.#live.delete(channel) && unsubscribe !== undefined) dispatcher.notify(unsubscribe);
-      });
-      dispatcher.notify(subscribe, reject);
-    }).pipe(share());
+    if (last !== undefined) checkFunction('last', last);
+    const { stream, valve } = this.#dispatcher.pushes;
+    const membership = this.#membership(options).pipe(share());
     // It listens before it asks, because a transport may answer from inside the write.
-    const channel = new Observable<T>((subscriber) => {
-      messages.subscribe(subscriber);
+    const heard = new Observable<T>((subscriber) => {
+      stream.subscribe(subscriber);
       if (!subscriber.closed) membership.subscribe(subscriber);
     });
+    const channel = heard.pipe(belongs === undefined ? identity : filter(checkFunction('filter', belongs)));
     return Object.assign(channel, { valves: [valve] } satisfies Pausable);
   }
+
+  /** Keeps the channel subscribed at the peer, and emits the replies to `subscribe`, if it expects any. */
+  #membership({ subscribe, unsubscribe, last }: ChannelOptions<T, Written>): Observable<T> {
+    const dispatcher = this.#dispatcher;
+    return new Observable((subscriber) => {
+      let latest: Request<T, Written> | undefined;
+      const emit = (reply: T): void => subscriber.next(reply);
+      const refuse = (error: unknown): void => {
+        this.#live.delete(greet);
+        subscriber.error(error);
+      };
+      const greet = (): Request<T, Written> => {
+        latest = request(subscribe, last, (reply, size) => dispatcher.forward(reply, size, emit), refuse);
+        return latest;
+      };
+      this.#live.add(greet);
+      subscriber.add(() => {
+        if (!this.#live.delete(greet)) return;
+        const asked = latest;
+        if (asked instanceof Call) dispatcher.cancel(asked);
+        if (unsubscribe === undefined || (asked instanceof Call && !asked.sent)) return;
+        dispatcher.notify(request(unsubscribe, last, ignore, dispatcher.failConnection));
+      });
+      if (dispatcher.connection) dispatcher.notify(greet());
+    });
+  }
+}
+
+/** A message for the present connection only: a call if it has `last`, and else a notice. */
+function request<T, Written>(
+  draft: Draft<Written>,
+  last: ((reply: T) => boolean) | undefined,
+  onReply: (reply: T, size: number) => void,
+  reject: (error: unknown) => void,
+): Request<T, Written> {
+  if (!last) return { draft, data: undefined, serial: 0, fleeting: true, reject };
+  return Object.assign(new Call(draft, onReply, reject, last), { fleeting: true });
 }

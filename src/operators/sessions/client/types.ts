@@ -27,6 +27,11 @@ export interface ChannelOptions<T, Written = T> {
   unsubscribe?: Written | ((id: number) => Written);
   /** Which pushed messages belong to the channel. Default: all. */
   filter?(message: T): boolean;
+  /**
+   * Makes `subscribe` and `unsubscribe` expect replies, up to the one for which this is true. Those to `subscribe` go
+   * through `filter` to this channel alone, and the others are discarded. By default neither expects a reply.
+   */
+  last?(reply: T): boolean;
 }
 
 /** Messages and calls over one connection after another. See `createClient`. */

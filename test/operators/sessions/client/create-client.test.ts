@@ -1,0 +1,126 @@
+import { once } from 'node:events';
+import { defer, firstValueFrom, NEVER, of, Subject, take, toArray } from 'rxjs';
+import { connectWebSocket, json, line, paced, webSocketMessage } from 'rxwire';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { WebSocket } from 'ws';
+import { createClient } from '../../../../src/operators/sessions/client/create-client.js';
+import { webSocketServer } from '../../../sources/web-socket/web-socket-server.js';
+import { fakeConnection } from '../../../support/fake-transport.js';
+import { observe, thrownBy } from '../../../support/observe.js';
+import { readAll, socketPair } from '../../../support/sockets.js';
+import { virtualClock } from '../../../support/virtual-clock.js';
+
+/** A client whose every dial is accepted at once. `redial` lets the wait between two pass. */
+function start(options = {}, connectionOptions = {}) {
+  const { scheduler, advance } = virtualClock();
+  const peers = [];
+  const source = defer(() => {
+    const { c, peer } = fakeConnection({ scheduler, ...connectionOptions });
+    peers.push(peer);
+    return of(c);
+  });
+  const reconnect = { minDelay: 1, maxDelay: 1, scheduler, ...options.reconnect };
+  const client = createClient(source, { codec: line(), isPush: (text) => text[0] === '!', ...options, reconnect });
+  return { client, peers, status: observe(client.status), redial: () => advance(1) };
+}
+
+describe('a client', () => {
+  it('bounds sends and calls together while there is no connection', () => {
+    const client = createClient(NEVER, { codec: line(), maxQueue: 2 });
+    client.send('a');
+    const call = observe(client.call('b'));
+    expect([thrownBy(() => client.send('c')).code, observe(client.call('c')).end]).toEqual(['ENOSPC', 'ENOSPC']);
+    call.subscription.unsubscribe();
+    client.send('c');
+  });
+
+  it('throws from send what cannot be sent, and after close()', () => {
+    const { client, peers } = start({}, { maxWriteBuffer: 4 });
+    expect(['a\nb', 'too long'].map((text) => thrownBy(() => client.send(text)).code)).toEqual(['EBADMSG', 'ENOSPC']);
+    client.send('bye');
+    client.close();
+    expect([thrownBy(() => client.send('a')).code, peers[0].written]).toEqual(['ECANCELED', 'bye\n']);
+  });
+
+  it('dials again behind a slow subscriber, who still gets all that the old connection brought', () => {
+    const { client, peers, status, redial } = start();
+    const done = new Subject();
+    const seen = [];
+    observe(client.pushes.pipe(paced((push) => seen.push(push) && done.pipe(take(1)))));
+    peers[0].send('!1\n!2\n');
+    peers[0].sink.end();
+    expect(status.values.at(-1).state).toBe('waiting');
+    redial();
+    peers[1].send('!3\n');
+    expect(seen).toEqual(['!1']);
+    for (let i = 0; i < 2; i++) done.next(undefined);
+    expect(seen).toEqual(['!1', '!2', '!3']);
+  });
+
+  it('refuses calls after its pushes have overflowed, until those have been taken', () => {
+    const { client, peers, status, redial } = start({ maxQueue: 1 });
+    const stuck = observe(client.pushes.pipe(paced(() => NEVER)));
+    const call = observe(client.call('a'));
+    peers[0].send('!1\n!2\n!3\n');
+    expect([call.end, status.values.at(-1).error.code]).toEqual(['ENOSPC', 'ENOSPC']);
+    redial();
+    expect(observe(client.call('b')).end).toBe('ENOSPC');
+    stuck.subscription.unsubscribe();
+    observe(client.call('c'));
+    expect(peers[1].written).toBe('c\n');
+  });
+
+  it('gives the messages of a channel fresh ids, and fails only the channel whose subscribe is refused', () => {
+    const { client, peers } = start();
+    const [bad, good] = [
+      observe(client.channel({ subscribe: 'a\nb' })),
+      observe(client.channel({ subscribe: String })),
+    ];
+    observe(client.call(String));
+    expect([bad.end, good.end, peers[0].written]).toEqual(['EBADMSG', undefined, '1\n2\n']);
+  });
+
+  it('gives up on the error of setUp when told to, and tells the status option too', async () => {
+    const told = [];
+    const reconnect = { when: () => false, status: ({ state }) => told.push(state) };
+    const { client, peers } = start({ setUp: () => Promise.reject(new Error('wrong password')), reconnect });
+    await expect(client.call('a').then()).rejects.toThrow('wrong password');
+    expect([told, peers[0].written]).toEqual([['connecting', 'failed'], '']);
+  });
+
+  it.each([
+    ['source must be a source of connections', () => createClient(fakeConnection().c, { codec: line() })],
+    ['codec', () => createClient(NEVER, {})],
+    ['setUp must be a function', () => start({ setUp: 1 })],
+    ['subscribe must be', () => start().client.channel({})],
+  ])('refuses a mistake at once: %s', (message, mistake) => {
+    expect(mistake).toThrow(message);
+  });
+});
+
+it('has sent its last words over a real socket when it is disposed of', async () => {
+  const { c, peer } = await socketPair();
+  const client = createClient(of(c), { codec: line() });
+  const received = readAll(peer).finally(() => peer.end());
+  client.send('x'.repeat(1_000_000));
+  await client[Symbol.asyncDispose]();
+  expect([c.bytesWritten, (await received).length]).toEqual([1_000_001, 1_000_001]);
+});
+
+it('speaks JSON over a real WebSocket, and subscribes again when the server closes it', async () => {
+  const { server, url } = await webSocketServer();
+  server.on('connection', (socket) =>
+    socket.on('message', (data, binary) => socket.send(JSON.stringify({ got: JSON.parse(data), binary }))),
+  );
+  const source = connectWebSocket(url, { WebSocket, messages: true });
+  const client = createClient(source, { codec: json(webSocketMessage()), reconnect: { minDelay: 1 } });
+  onTestFinished(client.close);
+  client.send({ early: 'é' });
+  const seen = firstValueFrom(client.channel({ subscribe: { join: 1 } }).pipe(take(3), toArray()));
+  const [[first]] = await Promise.all([
+    once(server, 'connection'),
+    firstValueFrom(client.pushes.pipe(take(2), toArray())),
+  ]);
+  first.close(1012);
+  expect(await seen).toEqual([{ join: 1 }, { early: 'é' }, { join: 1 }].map((got) => ({ got, binary: false })));
+});
