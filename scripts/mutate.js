@@ -21,8 +21,25 @@ const FOLDERS = ['src/flow', 'src/operators', 'src/connection'];
 const COPIED = ['src', 'test', 'marbles', 'docs', 'examples', 'package.json', 'tsconfig.json', 'vitest.config.ts'];
 /** The nearest tests go first, as they catch most breaks in a fraction of the time. */
 const ROUNDS = [
-  ['--no-isolate', 'marbles', 'test/operators', 'test/connection', 'test/faults/simulation', 'test/faults/pipelines'],
-  ['test/testing', 'test/programs', 'test/sources/node/streams', 'test/sources/node/net', 'test/sources/web-streams'],
+  [
+    '--no-isolate',
+    'marbles',
+    'test/flow',
+    'test/operators',
+    'test/connection',
+    'test/faults/simulation',
+    'test/faults/pipelines',
+  ],
+  [
+    'test/codecs/text',
+    'test/codecs/compose',
+    'test/deferred',
+    'test/testing',
+    'test/programs',
+    'test/sources/node/streams',
+    'test/sources/node/net',
+    'test/sources/web-streams',
+  ],
 ];
 const SWAPS = {
   '&&': '||',

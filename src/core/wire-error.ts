@@ -21,6 +21,8 @@ export class WireError extends Error {
   readonly code: WireErrorCode;
   /** Where in the stream the offending frame starts. */
   declare readonly offset?: number;
+  /** Which field of a layout is at fault, such as `dataRow.fields[1]`. */
+  declare readonly path?: string;
   /** A copy of the first 64 offending bytes at most. */
   declare readonly bytes?: Uint8Array;
 

@@ -3,7 +3,7 @@
 const assert = require('node:assert/strict');
 const rx = require('rxjs');
 
-const ENTRIES = ['rxwire', 'rxwire/node', 'rxwire/testing'];
+const ENTRIES = ['rxwire', 'rxwire/node', 'rxwire/testing', 'rxwire/layout'];
 
 /** A round trip over TCP, with the server from one copy of the package and the client from another. */
 async function talk(server, client) {
@@ -44,6 +44,16 @@ function hold(producer, consumer) {
   assert.equal(pulled, 1);
 }
 
+/** A layout from one copy is a codec for the other. */
+function layout({ string, struct, uint }, { decode }) {
+  const greeting = struct({ id: uint(8), name: string({ size: uint(8) }) });
+  const seen = [];
+  rx.of(greeting.encode({ id: 7, name: 'é' }))
+    .pipe(decode(greeting))
+    .subscribe((value) => seen.push(value));
+  assert.deepEqual(seen, [{ id: 7, name: 'é' }]);
+}
+
 function marbleTest({ marbles, lines }) {
   marbles(({ cold, expectObservable }) => {
     expectObservable(cold('a-b|', { a: 'h', b: 'i\n' }).pipe(lines())).toBe('--x|', { x: 'hi' });
@@ -60,6 +70,7 @@ async function main() {
     for (const other of [required, imported]) {
       await talk(one, other);
       hold(one, other);
+      layout(one, other);
     }
   }
   console.log(`${ENTRIES.join(', ')} work by require and by import.`);
