@@ -1,18 +1,18 @@
 // A Redis client: pipelined commands, binary values, pub/sub, and recovery when the server restarts.
 
 import {
-  BehaviorSubject,
+  defer,
   filter,
   finalize,
   firstValueFrom,
+  ignoreElements,
   map,
-  mergeMap,
   type Observable,
-  type Subscription,
   take,
+  takeUntil,
   timeout,
 } from 'rxjs';
-import { type Connection, decode, mapCodec, type ReadCodec, reconnect, session } from 'rxwire';
+import { type Client, createClient, WireError } from 'rxwire';
 import { type ConnectOptions, connect } from 'rxwire/node';
 import { type Argument, ErrorReply, type Reply, resp } from './resp.js';
 
@@ -26,10 +26,16 @@ function throwIfError<T>(reply: T): T {
   return reply;
 }
 
-// What `decode` throws here fails one request; the replies behind it still reach theirs.
-const wire = resp();
-const textReply = mapCodec(wire, { decode: throwIfError });
-const bytesReply = mapCodec(resp({ bulk: 'bytes' }), { decode: throwIfError });
+const utf8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
+
+function asText(reply: Reply<Uint8Array>): Reply {
+  if (Array.isArray(reply)) return reply.map(asText);
+  try {
+    return reply instanceof Uint8Array ? utf8.decode(reply) : reply;
+  } catch (cause) {
+    throw new WireError('EBADMSG', 'The reply is not text; use callForBytes()', { cause });
+  }
+}
 
 const BACKOFF = { minDelay: 50, maxDelay: 2000 };
 
@@ -39,75 +45,48 @@ export interface RedisOptions extends ConnectOptions {
 }
 
 export class Redis {
-  readonly #current = new BehaviorSubject<Connection | undefined>(undefined);
-  readonly #offlineTimeout: number;
-  readonly #dialling: Subscription;
-  #lastFailure: unknown;
+  readonly #client: Client<Reply<Uint8Array>, Argument[]>;
+  /** Fails unless there is a connection in time. */
+  readonly #tooLate: Observable<never>;
+  #connected = false;
 
   constructor({ offlineTimeout = 5000, ...options }: RedisOptions) {
-    this.#offlineTimeout = offlineTimeout;
-    this.#dialling = connect(options)
-      .pipe(
-        session((c) => this.#use(c)),
-        reconnect({
-          ...BACKOFF,
-          status: (status) => {
-            if (status.state === 'waiting') this.#lastFailure = status.error;
-          },
-        }),
-      )
-      .subscribe();
+    const codec = resp({ bulk: 'bytes' });
+    this.#client = createClient(connect(options), { codec, reconnect: BACKOFF, maxInFlight: Infinity });
+    let cause: unknown;
+    this.#client.status.subscribe((status) => {
+      this.#connected = status.state === 'connected';
+      if (status.state === 'waiting') cause = status.error;
+    });
+    const giveUp = (): never => {
+      throw new Error(`No connection to Redis within ${offlineTimeout} ms`, { cause });
+    };
+    this.#tooLate = this.#client.status.pipe(
+      filter(({ state }) => state === 'connected'),
+      take(1),
+      timeout({ first: offlineTimeout, with: giveUp }),
+      ignoreElements(),
+    );
   }
 
-  /**
-   * Sends a command at once, without waiting for earlier replies. A command in flight when the connection drops
-   * fails and is not sent again, because it may have run.
-   */
+  /** Sends a command without waiting for earlier replies. One in flight when the connection drops fails: it may have run. */
   call(...command: Argument[]): Promise<Reply> {
-    return this.#request(command, textReply);
+    return this.#request(command).then((reply) => asText(throwIfError(reply)));
   }
 
   /** As `call`, with bulk strings as bytes. */
   callForBytes(...command: Argument[]): Promise<Reply<Uint8Array>> {
-    return this.#request(command, bytesReply);
+    return this.#request(command).then(throwIfError);
   }
 
   /** Commands that still wait for their reply fail. */
   close(): void {
-    this.#dialling.unsubscribe();
-    this.#current.error(new Error('The Redis client is closed'));
+    this.#client.close();
   }
 
-  /** Offers a connection to the commands for as long as it lasts. */
-  #use(c: Connection): Observable<never> {
-    this.#current.next(c);
-    // This reader gets only what no request claims, and it ends when the server goes away.
-    return c.pipe(
-      decode(textReply),
-      map((reply) => {
-        throw new Error(`Redis sent a reply to no command: ${reply}`);
-      }),
-      finalize(() => this.#current.next(undefined)),
-    );
-  }
-
-  #request<T>(command: Argument[], reply: ReadCodec<T>): Promise<T> {
-    const data = wire.encode(command);
-    const c = this.#dialling.closed ? undefined : this.#current.value;
-    // A request is cold: `then` is what sends it.
-    if (c) return c.request(data, reply).then();
-
-    const giveUp = (): never => {
-      throw new Error(`No connection to Redis within ${this.#offlineTimeout} ms`, { cause: this.#lastFailure });
-    };
-    return firstValueFrom(
-      this.#current.pipe(
-        filter((next) => next !== undefined),
-        take(1),
-        timeout({ first: this.#offlineTimeout, with: giveUp }),
-        mergeMap((next) => next.request(data, reply)),
-      ),
-    );
+  #request(command: Argument[]): Pick<Promise<Reply<Uint8Array>>, 'then'> {
+    const reply = this.#client.call(command);
+    return this.#connected ? reply : firstValueFrom(reply.pipe(takeUntil(this.#tooLate)));
   }
 }
 
@@ -117,17 +96,14 @@ export type ChannelEvent =
 
 /** Listens to channels on a connection of its own, until unsubscribed. A refusal by the server is final. */
 export function subscribe(options: ConnectOptions, ...channels: string[]): Observable<ChannelEvent> {
-  return connect(options).pipe(
-    session((c) => {
-      c.write(wire, ['SUBSCRIBE', ...channels]);
-      return c.pipe(decode(textReply), map(toEvent));
-    }),
-    reconnect({ ...BACKOFF, when: (error) => !(error instanceof RedisError) }),
-  );
+  return defer(() => {
+    const client = createClient(connect(options), { codec: resp(), reconnect: BACKOFF });
+    return client.channel({ subscribe: ['SUBSCRIBE', ...channels] }).pipe(map(toEvent), finalize(client.close));
+  });
 }
 
 function toEvent(reply: Reply): ChannelEvent {
-  const [kind, channel, message] = Array.isArray(reply) ? reply.map(String) : [];
+  const [kind, channel, message] = [throwIfError(reply)].flat().map(String);
   if (kind === 'subscribe') return { type: 'subscribed', channel };
   if (kind === 'message') return { type: 'message', channel, message };
   throw new Error(`Expected a pub/sub message from Redis, not ${reply}`);
