@@ -1,4 +1,3 @@
-import { ignore } from '../../core/callbacks.js';
 import { Backlog } from '../../flow/backlog.js';
 import { subscribing } from '../../flow/call-stack.js';
 import { Holds } from '../../flow/holds.js';
@@ -32,13 +31,18 @@ export class Mailbox<T> implements Held {
   constructor({ valve, isOpen, next }: Recipient<T>, demand: Demand) {
     this.#valve = valve;
     this.#demand = demand;
-    // The operators behind the valve count their pending work in this, which tells whether a handler is running.
-    valve.workload = subscribing()?.workload ?? new Workload(ignore);
+    // This tells whether a handler is running, but only once the operators behind the valve have shown that they report
+    // to it. Those of `stream.pipe(batch(…), paced(…))` do not, and must not be taken for idle.
+    let reported = false;
+    const workload = new Workload(() => {
+      reported = true;
+    });
+    valve.workload = subscribing()?.workload ?? workload;
     this.#backlog = new Backlog({
       isOpen,
       next: ({ message, size, to }) => {
         this.#bytes -= size;
-        if (this.busySince === Infinity || valve.workload?.quiet) this.busySince = demand.now;
+        if (this.busySince === Infinity || (reported && workload.quiet)) this.busySince = demand.now;
         next(message, to);
       },
       afterFlush: () => this.#passHoldOn(),

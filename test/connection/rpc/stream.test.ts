@@ -130,6 +130,13 @@ describe.each([
     expect(seen).toMatchObject({ values: ['2 c.', '3 d.'], end: 'complete' });
   });
 
+  it('is read for a handler behind a batch of another stream, which holds only later', () => {
+    const { peer, stream } = client(mode);
+    const seen = observe(stream().pipe(batch({ size: 2 }), paced(stream)));
+    peer.send(`${'1 row\n'.repeat(5)}1 end.\n`, '2 a.\n', '3 b.\n', '4 c.\n');
+    expect(seen).toMatchObject({ values: ['2 a.', '3 b.', '4 c.'], end: 'complete' });
+  });
+
   it('is read for a handler of what another stream gave at its end', () => {
     const { peer, stream } = client(mode);
     const seen = observe(stream().pipe(toArray(), paced(stream)));
