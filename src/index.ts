@@ -38,7 +38,7 @@ export type { TranscodeOptions } from './codecs/text/utf8-transcoder.js';
 export { Connection, type ReadOptions } from './connection/connection.js';
 export type { ConnectionOptions, Timeouts } from './connection/options.js';
 export { rpc } from './connection/rpc/rpc.js';
-export type { Rpc, RpcOptions } from './connection/rpc/types.js';
+export type { Rpc, RpcOptions, RpcStreamOptions } from './connection/rpc/types.js';
 export type { Address, Layer, Transport, TransportSink } from './connection/transport.js';
 export type { Chunk } from './core/bytes.js';
 export {
@@ -89,6 +89,8 @@ export {
 } from './operators/framing/plurals.js';
 export { type SilenceFramesOptions, silenceFrames } from './operators/framing/silence-frames.js';
 export { toUtf8 } from './operators/framing/to-utf8.js';
+export { createClient } from './operators/sessions/client/create-client.js';
+export type { ChannelOptions, Client, ClientOptions } from './operators/sessions/client/types.js';
 export { type ReconnectOptions, type ReconnectStatus, reconnect } from './operators/sessions/reconnect.js';
 export type { SessionOptions } from './operators/sessions/run-sessions.js';
 export { type ServeOptions, serve } from './operators/sessions/serve.js';
@@ -96,14 +98,20 @@ export { session } from './operators/sessions/session.js';
 export { type HeartbeatOptions, heartbeat } from './operators/time/heartbeat.js';
 export { type IdleTimeoutOptions, idleTimeout } from './operators/time/idle-timeout.js';
 export { fromIterable } from './sources/from-iterable.js';
+export {
+  type FromServerSentEventsOptions,
+  fromServerSentEvents,
+} from './sources/http/event-source/from-server-sent-events.js';
 export { type DownloadProgress, type FromResponseOptions, fromResponse } from './sources/http/from-response.js';
 export { Transfer, type TransferPhase } from './sources/http/transfer.js';
 export { TransferPool, type TransferPoolOptions } from './sources/http/transfer-pool.js';
 export { open } from './sources/open.js';
 export { type ConnectWebSocketOptions, connectWebSocket } from './sources/web-socket/connect-web-socket.js';
+export { fromWebSocket } from './sources/web-socket/from-web-socket.js';
 export { WebSocketCloseError } from './sources/web-socket/web-socket-close-error.js';
 export { WebSocketConnection } from './sources/web-socket/web-socket-connection.js';
 export type { WebSocketLike } from './sources/web-socket/web-socket-like.js';
+export type { WebSocketOptions } from './sources/web-socket/web-socket-options.js';
 export { type ConnectSerialOptions, connectSerial, type SerialPortLike } from './sources/web-streams/connect-serial.js';
 export { fromReadableStream } from './sources/web-streams/from-readable-stream.js';
 export { fromStreams } from './sources/web-streams/from-streams.js';

@@ -1,8 +1,7 @@
 import { map, timer } from 'rxjs';
-import { line, paced } from 'rxwire';
+import { createClient, line, paced } from 'rxwire';
 import { marbles } from 'rxwire/testing';
 import { describe, expect, it } from 'vitest';
-import { createClient } from '../../src/operators/sessions/client/create-client.js';
 
 describe('createClient', () => {
   const text = Object.fromEntries([...'abchkpqsuz'].map((letter) => [letter, `${letter}\n`]));

@@ -1,5 +1,4 @@
-import { line } from 'rxwire';
-import { createClient } from '../../../src/operators/sessions/client/create-client.js';
+import { createClient, line } from 'rxwire';
 import { virtualClock } from '../../support/virtual-clock.js';
 import { World } from '../simulation/world.js';
 import { Model } from './model.js';

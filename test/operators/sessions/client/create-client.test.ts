@@ -1,9 +1,8 @@
 import { once } from 'node:events';
 import { defer, firstValueFrom, NEVER, of, Subject, take, toArray } from 'rxjs';
-import { connectWebSocket, json, line, paced, webSocketMessage } from 'rxwire';
+import { connectWebSocket, createClient, json, line, paced, webSocketMessage } from 'rxwire';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { WebSocket } from 'ws';
-import { createClient } from '../../../../src/operators/sessions/client/create-client.js';
 import { webSocketServer } from '../../../sources/web-socket/web-socket-server.js';
 import { fakeConnection } from '../../../support/fake-transport.js';
 import { observe, thrownBy } from '../../../support/observe.js';
