@@ -40,7 +40,9 @@ export class ClientState<In, Out, Initial, C extends Connection> extends StreamS
   reload(): void {
     this.catchUp();
     const visit = this.#visit;
-    if (visit.closed || !visit.source || visit.hurry()) return;
+    if (visit.closed || !visit.source) return;
+    // A client that is between connections is kept, because it holds the messages that wait.
+    if (this.status() !== 'failed' && visit.hurry()) return;
     this.#start(this.#replaceVisit(), visit.source);
   }
 

@@ -292,10 +292,13 @@ it('fails a channel whose subscribe cannot be written', () => {
   expect(observe(connected().channel({ subscribe: () => undefined })).error.message).toContain('JSON');
 });
 
-it('fails with what `when` throws', () => {
+it('fails with what `when` throws, until a reload', () => {
+  server.refuse();
   const feed = connected({ reconnect: { when: () => JSON.parse('{') } });
-  server.reset();
   expect([feed.status(), feed.error().name]).toEqual(['failed', 'SyntaxError']);
+  server.accept();
+  feed.reload();
+  expect(feed.status()).toBe('connected');
 });
 
 it.each([
