@@ -1,4 +1,4 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { defineConfig, type Options } from 'tsup';
 
@@ -28,6 +28,8 @@ export default defineConfig({
   treeshake: true,
   removeNodeProtocol: false,
   esbuildPlugins: [speedupsApart],
+  // As a `const`, which the build does not keep, it lets a bundler drop the branches that would use the speedups.
+  onSuccess: async () => writeFileSync('dist/no-speedups.js', 'export const speedups = undefined;\n'),
   dts: {
     entry: entryPoints,
     // `await using` needs this, and the user's own `lib` may lack it.

@@ -1,5 +1,6 @@
 import { Observable, type Subscriber } from 'rxjs';
 import { checkChoice, checkDuration, checkFunction, checkInteger, describe } from '../core/arguments.js';
+import { unread } from '../core/byte-buffer.js';
 import { type Chunk, toBytes } from '../core/bytes.js';
 import { checkCodec, type ReadCodec, type WriteCodec } from '../core/codec.js';
 import type { Single } from '../deferred/single.js';
@@ -106,7 +107,7 @@ export class Connection<Handle = unknown> extends Observable<Uint8Array> {
 
   /** Puts bytes back in front of the unread input. */
   unread(data: Chunk): void {
-    this.endpoint.reads.buffer.unread(toBytes(data));
+    unread(this.endpoint.reads.buffer, toBytes(data));
     this.endpoint.reads.drain();
   }
 

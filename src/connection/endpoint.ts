@@ -1,6 +1,7 @@
 // Invariant: each direction ends once, and the endpoint is over once: when both have ended, or at a failure. After
 // that it holds no timer and no transport, but what is buffered can still be read.
 
+import { takeAll } from '../core/byte-buffer.js';
 import type { Failure } from '../core/callbacks.js';
 import { WireError } from '../core/wire-error.js';
 import { type Activity, Clocks, type ClocksOwner } from './clocks.js';
@@ -202,7 +203,7 @@ export class Endpoint implements ReadQueueOwner, WriteQueueOwner, ClocksOwner {
     const { buffer } = this.reads;
     const inner = this.#transport;
     this.bytesRead -= buffer.size;
-    const splice = new Splice(inner, this.#inlet, buffer.takeAll(), this.#readEnded, this.#paused);
+    const splice = new Splice(inner, this.#inlet, takeAll(buffer), this.#readEnded, this.#paused);
     buffer.finished = false;
     this.#readEnded = false;
     this.#inlet = new Inlet(new Reports(this));

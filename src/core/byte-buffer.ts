@@ -76,29 +76,6 @@ export class ByteBuffer extends InputWindow {
     if (this.#chunks.length > MAX_QUEUED_CHUNKS) while (this.#queued > 0) this.extend();
   }
 
-  unread(bytes: Uint8Array): void {
-    if (bytes.length === 0) return;
-    const rest = this.takeAll();
-    this.show(NO_BYTES, 0, 0, this.offset - bytes.length);
-    for (const chunk of [bytes, ...rest]) this.push(chunk);
-  }
-
-  /** Removes all unread bytes. The stream position stays, for the bytes that will replace them. */
-  takeAll(): Uint8Array[] {
-    const { offset } = this;
-    const parts: Uint8Array[] = [];
-    while (this.size > 0) {
-      this.realign();
-      if (this.length === 0) this.extend();
-      parts.push(this.view(0, this.length));
-      this.consume(this.length);
-    }
-    this.show(NO_BYTES, 0, 0, offset);
-    this.ended = false;
-    this.generation++;
-    return parts;
-  }
-
   #enter(chunk: Uint8Array): void {
     this.show(chunk, this.#borrowed - this.length, chunk.length);
     this.#queued -= chunk.length - this.#borrowed;
@@ -143,4 +120,27 @@ export class ByteBuffer extends InputWindow {
     this.#chunks = [];
     if (this.#spill.length > MAX_IDLE_SPILL) this.#spill = NO_BYTES;
   }
+}
+
+export function unread(buffer: ByteBuffer, bytes: Uint8Array): void {
+  if (bytes.length === 0) return;
+  const rest = takeAll(buffer);
+  buffer.show(NO_BYTES, 0, 0, buffer.offset - bytes.length);
+  for (const chunk of [bytes, ...rest]) buffer.push(chunk);
+}
+
+/** Removes all unread bytes. The stream position stays, for the bytes that will replace them. */
+export function takeAll(buffer: ByteBuffer): Uint8Array[] {
+  const { offset } = buffer;
+  const parts: Uint8Array[] = [];
+  while (buffer.size > 0) {
+    buffer.realign();
+    if (buffer.length === 0) buffer.extend();
+    parts.push(buffer.view(0, buffer.length));
+    buffer.consume(buffer.length);
+  }
+  buffer.show(NO_BYTES, 0, 0, offset);
+  buffer.ended = false;
+  buffer.generation++;
+  return parts;
 }

@@ -1,4 +1,22 @@
 /**
+ * The bytes from `start` to `end` of the window's memory, decoded once so that frames are slices of the text: a decode
+ * for each frame costs three times as much.
+ */
+export interface TextBlock {
+  readonly start: number;
+  readonly end: number;
+  /** The text, if it is all ASCII. */
+  readonly ascii: string | undefined;
+  /** Else what cuts lines out of it, where that pays. */
+  readonly mixed: MixedLines | undefined;
+  /** One character a byte, once that is known. */
+  latin1: string | undefined;
+}
+
+/** Up to this length, a look at each byte costs less than a native call. */
+const SHORT_RANGE = 64;
+
+/**
  * Cuts lines out of a block that is not all ASCII. Its UTF-8 is decoded once, and two cursors walk it in step: one in
  * bytes, one in characters.
  */
@@ -28,6 +46,12 @@ export class MixedLines {
     this.#charCursor = text.indexOf('\n', first) + 1;
     this.#byteCursor = lf + 1;
     return text.slice(first, this.#charCursor - trim);
+  }
+
+  isShortAscii(bytes: Uint8Array, from: number, to: number): boolean {
+    if (to - from > SHORT_RANGE) return false;
+    for (let at = from; at < to; at++) if (bytes[at] > 0x7f) return false;
+    return true;
   }
 
   /** Decodes from the first line on, or steps over bytes that another format has read since the last. */

@@ -11,7 +11,7 @@ export class OrderedSet<T extends object> {
 
   /** Returns whether it is new. */
   add(item: T): boolean {
-    if (this.#oldest === undefined) {
+    if (!this.#oldest) {
       this.#oldest = item;
       return true;
     }
@@ -25,13 +25,9 @@ export class OrderedSet<T extends object> {
   delete(item: T): boolean {
     const others = this.#others;
     if (item === this.#oldest) {
-      if (others === undefined) {
-        this.#oldest = undefined;
-        return true;
-      }
-      this.#cursor ??= others.values();
-      this.#oldest = this.#cursor.next().value as T;
-      others.delete(this.#oldest);
+      this.#cursor ??= others?.values();
+      this.#oldest = this.#cursor?.next().value;
+      others?.delete(this.#oldest as T);
     } else if (!others?.delete(item)) {
       return false;
     }
@@ -41,6 +37,6 @@ export class OrderedSet<T extends object> {
 
   /** A copy, oldest first. */
   toArray(): T[] {
-    return this.#oldest === undefined ? [] : [this.#oldest, ...(this.#others ?? [])];
+    return this.#oldest ? [this.#oldest, ...(this.#others ?? [])] : [];
   }
 }

@@ -12,9 +12,7 @@ let strictDecoder: TextDecoder | undefined;
 
 /** A new `TextDecoder`, also where the global is hidden, as by Jest with jsdom. */
 export function textDecoder(encoding: string, options?: TextDecoderOptions): TextDecoder {
-  const host = globalThis as { process?: { getBuiltinModule?(name: string): Pick<typeof globalThis, 'TextDecoder'> } };
-  const util = typeof TextDecoder === 'undefined' ? host.process?.getBuiltinModule?.('util') : undefined;
-  return new (util?.TextDecoder ?? TextDecoder)(encoding, options);
+  return new (speedups?.TextDecoder ?? TextDecoder)(encoding, options);
 }
 
 /** One character a byte. `TextDecoder` cannot do it: its "latin1" is Windows-1252. */

@@ -1,6 +1,6 @@
 // Node's native helpers, found at run time and never imported. Bundlers for the browser get no-speedups.ts instead.
 
-import { MixedLines } from './mixed-lines.js';
+import { MixedLines, type TextBlock } from './mixed-lines.js';
 
 /** Faster forms of what platform.ts does portably, and a shortcut that only pays with them. */
 export interface Speedups {
@@ -10,8 +10,9 @@ export interface Speedups {
   /** A `Buffer`, which a Node stream takes without converting it. */
   encodeForStream(text: string): Uint8Array;
   indexOf(bytes: Uint8Array, byte: number, from: number): number;
-  /** The text if it is all ASCII, and else what cuts lines out of it. */
-  decodeBlock(bytes: Uint8Array, from: number, to: number): string | MixedLines;
+  decodeBlock(bytes: Uint8Array, from: number, to: number): TextBlock;
+  /** Node's own, where the global is hidden. */
+  readonly TextDecoder: typeof TextDecoder | undefined;
   /** See generate.ts. */
   generate(functions: readonly unknown[], expression: string): unknown;
 }
@@ -69,7 +70,10 @@ function detect(): Speedups | undefined {
     }
   }
 
+  const util = (): typeof globalThis => host.process?.getBuiltinModule?.('util') as typeof globalThis;
+
   return {
+    TextDecoder: typeof TextDecoder === 'undefined' ? util().TextDecoder : undefined,
     generate,
     decodeUtf8,
     decodeLatin1: (bytes, from, to) => latin1Slice.call(bytes, from, to),
@@ -79,10 +83,13 @@ function detect(): Speedups | undefined {
       const pooled = Buffer.from(text);
       return new Uint8Array(pooled.buffer, pooled.byteOffset, pooled.length);
     },
-    decodeBlock(bytes, from, to) {
-      const latin1 = latin1Slice.call(bytes, from, to);
-      if (isAscii(to - from === bytes.length ? bytes : bytes.subarray(from, to))) return latin1;
-      return new MixedLines(latin1, (start, end) => decodeUtf8(bytes, from + start, from + end));
+    decodeBlock(bytes, start, end) {
+      const latin1 = latin1Slice.call(bytes, start, end);
+      const plain = isAscii(end - start === bytes.length ? bytes : bytes.subarray(start, end));
+      const mixed = plain
+        ? undefined
+        : new MixedLines(latin1, (from, to) => decodeUtf8(bytes, start + from, start + to));
+      return { start, end, ascii: plain ? latin1 : undefined, mixed, latin1 };
     },
   };
 }

@@ -1,7 +1,6 @@
 // What operators tell each other through the call stack, past any stock operator in between.
 
-import type { Valve } from './valve.js';
-import type { Workload } from './workload.js';
+import type { Holder, PendingWork, Valve } from './valve.js';
 
 /** Anything that a teardown can be added to. */
 export interface Lifetime {
@@ -17,25 +16,36 @@ export interface Subscribing {
   /** Takes the valve of each hot source, and holds it until the session's project is wholly subscribed. */
   readonly gate?: { add(valve: Valve): void };
   /** Where the operators of a session report pending work. */
-  readonly workload?: Workload;
+  readonly workload?: PendingWork;
+}
+
+/** Reports the pending work of one subscription to its session. */
+export interface WorkReport {
+  /** Call this before subscribing to the source, and its result afterwards. */
+  findSession(): () => void;
+  /** Call this when its holds have changed, or with whether it has work of its own. */
+  note(busy?: boolean): void;
+  end(): void;
 }
 
 interface Ambient {
+  /** Set when the first workload is made, so that other programs neither carry nor run that code. */
+  startReport?(holder: Holder, holds: { readonly holding: boolean }): WorkReport;
   current?: Valve;
   subscribing?: Subscribing;
   /** That of the source which was subscribed to last, on its way back to the operators behind that source. */
-  found?: Workload;
+  found?: PendingWork;
 }
 
 /** On the global object, so that a source from the ESM copy feels a hold from the CJS copy. */
 function share(): Ambient {
   const key = Symbol.for('rxwire.ambient');
   const host = globalThis as { [key: symbol]: Ambient | undefined };
-  host[key] ??= { current: undefined, subscribing: undefined, found: undefined };
+  host[key] ??= {};
   return host[key];
 }
 
-const ambient: Ambient = /* @__PURE__ */ share();
+export const ambient: Ambient = /* @__PURE__ */ share();
 
 /** The valve of the source whose emission is on the stack. */
 export function currentValve(): Valve | undefined {
@@ -72,18 +82,6 @@ export function whileSubscribing(changes: Subscribing, subscribe: () => void): v
   } finally {
     ambient.subscribing = outer;
   }
-}
-
-/** The workload of the session in which something is being subscribed to, if the call stack shows it. */
-export function currentWorkload(): Workload | undefined {
-  return ambient.subscribing?.workload ?? ambient.current?.workload;
-}
-
-/** Gives the workload of the connection that has been subscribed to since the last call, and starts anew from `found`. */
-export function swapFound(found: Workload | undefined): Workload | undefined {
-  const before = ambient.found;
-  ambient.found = found;
-  return before;
 }
 
 /** A pausable source calls this as it is subscribed to. */

@@ -7,11 +7,10 @@
 
 import type { Observable, Observer } from 'rxjs';
 import { OrderedSet } from '../core/ordered-set.js';
-import { currentValve, currentWorkload, type Lifetime, swapFound, swapValve } from './call-stack.js';
+import { ambient, currentValve, type Lifetime, swapValve, type WorkReport } from './call-stack.js';
 import { subscribeFor } from './subscribe-for.js';
 import type { Turns } from './turns.js';
 import type { Holder, Valve } from './valve.js';
-import type { Workload } from './workload.js';
 
 export interface Consumer extends Holder {
   /** Whether it can take another value. */
@@ -23,25 +22,18 @@ export interface Consumer extends Holder {
 }
 
 /** The holds that one subscription has taken, at most one on each valve. */
-export class Holds implements Holder {
-  readonly name: string;
-  readonly pauses: boolean;
-  readonly output: Valve | undefined;
-  readonly steps: Holder['steps'];
+export class Holds {
+  /** A copy, by which the valves know this subscription from others of the same consumer. */
   readonly #consumer: Consumer;
   readonly #valves = new OrderedSet<Valve>();
   #phase: 'subscribed' | 'source over' | 'over' = 'subscribed';
   #enclosing: Valve | undefined;
   #releasing = false;
-  #workload = currentWorkload();
-  #busy = false;
+  readonly #report: WorkReport | undefined;
 
   constructor(consumer: Consumer) {
-    this.name = consumer.name;
-    this.pauses = consumer.pauses ?? false;
-    this.output = consumer.output;
-    this.steps = consumer.steps;
-    this.#consumer = consumer;
+    this.#consumer = { ...consumer };
+    this.#report = ambient.startReport?.(this.#consumer, this);
   }
 
   get holding(): boolean {
@@ -50,7 +42,8 @@ export class Holds implements Holder {
 
   /** Subscribes an operator to its source, for as long as `owner`, the operator's own subscription, lives. */
   subscribe<T>(owner: Lifetime, source: Observable<T>, observer: Observer<T>): void {
-    if (this.output) this.#enclosing = this.output.enclosing = currentValve();
+    const { output } = this.#consumer;
+    if (output) this.#enclosing = output.enclosing = currentValve();
     this.follow(owner, source, observer);
     if (this.#phase !== 'subscribed' && !this.#hasRoom()) this.add(this.#enclosing);
     owner.add(this);
@@ -58,27 +51,26 @@ export class Holds implements Holder {
 
   /** Holds the source of each value that leaves the consumer full. Once `source` is over, `owner` keeps nothing. */
   follow<T>(owner: Lifetime, source: Observable<T>, { next, error, complete }: Observer<T>): void {
+    const { named } = this.#consumer;
     const onValue = (value: T): void => {
       next(value);
-      if (!this.#hasRoom()) this.#holdSource();
+      if (this.#hasRoom()) return;
+      this.add(currentValve());
+      if (named) for (const valve of named) this.add(valve);
     };
-    const outer = swapFound(undefined);
-    this.#join(this.#workload);
+    const subscribed = this.#report?.findSession();
     subscribeFor(owner, source, { next: onValue, error, complete }, () => this.#leaveSource());
-    // After an `await`, only its source can tell an operator which session it is in.
-    const found = swapFound(undefined);
-    swapFound(outer ?? found);
-    this.#join(found);
+    subscribed?.();
   }
 
   add(valve: Valve | undefined): void {
     // Its own output is current when that is fed back in.
-    if (valve === undefined || valve === this.output) return;
+    if (!valve || valve === this.#consumer.output) return;
     if (this.#phase !== 'subscribed' && !this.#leadsOut(valve)) return;
     if (!this.#valves.add(valve)) return;
     this.#consumer.turns?.join(this);
-    this.#count();
-    valve.hold(this);
+    this.#report?.note();
+    valve.hold(this.#consumer);
   }
 
   /**
@@ -91,9 +83,8 @@ export class Holds implements Holder {
     // A released source may end, and what is subscribed to then is not enclosed by whatever happens to be emitting.
     const outer = swapValve(undefined);
     try {
-      for (let due = evenIfFull; this.holding && (due || this.#hasRoom()); due = false) {
-        this.#letGo(this.#valves.first as Valve);
-      }
+      if (evenIfFull) this.#letGo(this.#valves.first as Valve);
+      while (this.holding && this.#hasRoom()) this.#letGo(this.#valves.first as Valve);
     } finally {
       swapValve(outer);
       this.#releasing = false;
@@ -102,31 +93,29 @@ export class Holds implements Holder {
 
   /** Tells the session, if it asks, whether the consumer has work pending. While it holds a source, it has. */
   setBusy(busy: boolean): void {
-    this.#busy = busy;
-    this.#count();
+    this.#report?.note(busy);
   }
 
   /** The consumer is gone. Unsubscribe from the source first, or that emits to nobody. */
   unsubscribe(): void {
     this.#leaveSource();
     this.#phase = 'over';
-    this.setBusy(false);
-    const { output } = this;
+    this.#report?.end();
+    const { output } = this.#consumer;
     if (!output || !this.#enclosing) return;
-    if (output.inUse) output.watch(() => output.inUse || this.#leaveEnclosing(output));
-    else this.#leaveEnclosing(output);
+    const leaveEnclosing = (): void => {
+      if (output.inUse) return;
+      this.#enclosing = output.enclosing = undefined;
+      this.#keepOnlyEnclosing();
+    };
+    output.watch(leaveEnclosing);
+    leaveEnclosing();
   }
 
   #hasRoom(): boolean {
-    if (this.#phase === 'subscribed') return this.#consumer.hasRoom();
-    if (this.#phase === 'over') return !this.output?.inUse;
-    return this.#enclosing?.interrupts ? !this.output?.held : this.#consumer.hasRoom();
-  }
-
-  #holdSource(): void {
-    this.add(currentValve());
-    const { named } = this.#consumer;
-    if (named) for (const valve of named) this.add(valve);
+    const consumer = this.#consumer;
+    if (this.#phase === 'over') return !consumer.output?.inUse;
+    return this.#phase === 'source over' && this.#enclosing?.interrupts ? !consumer.output?.held : consumer.hasRoom();
   }
 
   /** Whether it is the enclosing valve, or the output of an earlier operator of the same inner stream. */
@@ -138,30 +127,18 @@ export class Holds implements Holder {
   #leaveSource(): void {
     if (this.#phase !== 'subscribed') return;
     this.#phase = 'source over';
-    if (!this.holding) return;
-    for (const valve of this.#valves.toArray()) if (!this.#leadsOut(valve)) this.#letGo(valve);
+    this.#keepOnlyEnclosing();
     this.release();
   }
 
-  #leaveEnclosing(output: Valve): void {
-    this.#enclosing = output.enclosing = undefined;
-    for (const valve of this.#valves.toArray()) this.#letGo(valve);
+  #keepOnlyEnclosing(): void {
+    for (const valve of this.#valves.toArray()) if (!this.#leadsOut(valve)) this.#letGo(valve);
   }
 
   #letGo(valve: Valve): void {
     if (!this.#valves.delete(valve)) return;
     if (!this.holding) this.#consumer.turns?.leave(this);
-    valve.release(this);
-    this.#count();
-  }
-
-  #join(workload: Workload | undefined): void {
-    this.#workload ??= workload;
-    if (this.output) this.output.workload ??= this.#workload;
-    this.#count();
-  }
-
-  #count(): void {
-    this.#workload?.note(this, (this.#busy || this.holding) && this.#phase !== 'over' && !this.pauses);
+    valve.release(this.#consumer);
+    this.#report?.note();
   }
 }

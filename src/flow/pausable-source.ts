@@ -1,7 +1,8 @@
 import { Observable, type Subscriber, type TeardownLogic } from 'rxjs';
 import { badArgument } from '../core/arguments.js';
-import { announceValve, currentWorkload, swapValve } from './call-stack.js';
+import { announceValve, swapValve } from './call-stack.js';
 import { Valve } from './valve.js';
+import { currentWorkload } from './workload.js';
 
 /** What lets `{ source }` name an Observable: the valves of its live subscriptions. */
 export interface Pausable {

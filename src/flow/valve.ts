@@ -1,5 +1,10 @@
 import { OrderedSet } from '../core/ordered-set.js';
-import type { Workload } from './workload.js';
+
+/** Where the operators of a session report pending work. */
+export interface PendingWork {
+  readonly quiet: boolean;
+  note(operator: object, busy: boolean): void;
+}
 
 /** Who holds a valve. */
 export interface Holder {
@@ -19,7 +24,7 @@ export interface Holder {
  */
 export class Valve {
   /** The session whose input this valve's values come from, if that session wants to know when it is quiet. */
-  workload: Workload | undefined = undefined;
+  workload: PendingWork | undefined = undefined;
   /** For the output of an operator that was subscribed to inside an emission: the valve of that emission. */
   enclosing: Valve | undefined = undefined;
   /** Set by `decouple`, whose next value may be the one that cancels the work that its last one started. */
@@ -58,22 +63,22 @@ export class Valve {
       notify();
     } finally {
       this.#notifying--;
-      this.#tellWatchers();
+      this.#tell();
     }
   }
 
   /** Only for a holder that does not hold it already. */
   hold(holder: Holder): void {
-    const wasOpen = !this.held;
+    const changes = holder.pauses ? this.#pauses++ === 0 : !this.held;
     this.holders ??= new OrderedSet();
     this.holders.add(holder);
-    if (holder.pauses ? this.#pauses++ === 0 : wasOpen) this.#changed();
+    if (changes) this.#tell(this.#onChange);
   }
 
   release(holder: Holder): void {
     this.holders?.delete(holder);
     if (!this.holders?.first) this.holders = undefined;
-    if (holder.pauses ? --this.#pauses === 0 : !this.held) this.#changed();
+    if (holder.pauses ? --this.#pauses === 0 : !this.held) this.#tell(this.#onChange);
   }
 
   /** Calls `watcher` whenever `held` may have changed, until the returned function is called. */
@@ -83,13 +88,9 @@ export class Valve {
     return () => this.#watchers?.delete(watcher);
   }
 
-  #changed(): void {
-    this.#tellWatchers();
-    this.#onChange?.();
-  }
-
-  #tellWatchers(): void {
+  #tell(owner?: () => void): void {
     if (this.#watchers) for (const watcher of this.#watchers) watcher();
+    owner?.();
   }
 }
 

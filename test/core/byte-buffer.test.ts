@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { ByteBuffer } from '../../src/core/byte-buffer.js';
+import { ByteBuffer, takeAll, unread } from '../../src/core/byte-buffer.js';
 import { seededRandom } from '../support/bytes.js';
 
 describe('ByteBuffer', () => {
@@ -28,7 +28,7 @@ describe('ByteBuffer', () => {
         },
         () => {
           const chunk = fresh(below(4));
-          buffer.unread(chunk);
+          unread(buffer, chunk);
           model = [...chunk, ...model];
         },
       ];
@@ -37,7 +37,7 @@ describe('ByteBuffer', () => {
         expect(buffer.size).toBe(model.length);
       }
       for (const [view, expected] of views) expect(view.join()).toBe(expected.join());
-      expect([...Buffer.concat(buffer.takeAll())]).toEqual(model);
+      expect([...Buffer.concat(takeAll(buffer))]).toEqual(model);
     },
   );
 

@@ -2,7 +2,7 @@
 // callback, the stack stays flat and frames keep their order.
 
 import type { Subscriber } from 'rxjs';
-import { ByteBuffer } from '../../core/byte-buffer.js';
+import { ByteBuffer, takeAll } from '../../core/byte-buffer.js';
 import { type Failure, ignore } from '../../core/callbacks.js';
 import { NEED_MORE, type ReadCodec } from '../../core/codec.js';
 import { Driver, truncationError } from '../../core/driver.js';
@@ -172,7 +172,7 @@ export class ReadQueue {
     this.#discarding = true;
     this.#doBetweenFrames(() => {
       this.#discarding = false;
-      this.buffer.takeAll();
+      takeAll(this.buffer);
     });
   }
 
@@ -274,7 +274,7 @@ export class ReadQueue {
 
   #cutShort(read: WaitingRead): void {
     const error = this.#failure ? this.#failure.error : unansweredError(this.buffer);
-    if (this.#misplacesReplies(read)) this.buffer.takeAll();
+    if (this.#misplacesReplies(read)) takeAll(this.buffer);
     this.#driver = undefined;
     this.waiting.remove(read);
     this.#end(() => read.reject(error));

@@ -20,7 +20,11 @@ const HEADER_ALLOWANCE = 65_536;
  * Applied directly to a connection, it reads from that connection's buffer and leaves there what it has not emitted.
  */
 export function decode<T>(codec: ReadCodec<T>): OperatorFunction<Chunk, T> {
-  checkCodec(codec, 'decoder');
+  return decodeOwn(checkCodec(codec, 'decoder'));
+}
+
+/** As {@link decode}, for a codec of ours, which needs no checking. */
+export function decodeOwn<T>(codec: ReadCodec<T>): OperatorFunction<Chunk, T> {
   return (source) => linkOf(source)?.frames(codec) ?? new Observable((subscriber) => run(source, codec, subscriber));
 }
 

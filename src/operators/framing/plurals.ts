@@ -29,17 +29,17 @@ import { type LineOptions, lineReader } from '../../codecs/text/line.js';
 import { type TextLinesOptions, textLine } from '../../codecs/text/text-file-line.js';
 import { checkInteger } from '../../core/arguments.js';
 import type { Chunk } from '../../core/bytes.js';
-import { decode } from './decode.js';
+import { decodeOwn } from './decode.js';
 import { toUtf8 } from './to-utf8.js';
 
 /** Emits frames of exactly `size` bytes. See {@link chunk}. */
 export function chunks(size: number, options?: ViewOptions): OperatorFunction<Chunk, Uint8Array> {
-  return decode(chunk(checkInteger('size', size, 1), options));
+  return decodeOwn(chunk(checkInteger('size', size, 1), options));
 }
 
 /** Emits lines of text. See `line`, and {@link textLines} for files as people save them. */
 export function lines(options?: LineOptions): OperatorFunction<Chunk, string> {
-  return decode(lineReader(options));
+  return decodeOwn(lineReader(options));
 }
 
 /** Emits the bytes between delimiters. See {@link delimitedFrame}. */
@@ -47,32 +47,32 @@ export function delimitedFrames(
   delimiter: Chunk | readonly Chunk[],
   options?: DelimitedFrameOptions,
 ): OperatorFunction<Chunk, Uint8Array> {
-  return decode(delimitedFrame(delimiter, options));
+  return decodeOwn(delimitedFrame(delimiter, options));
 }
 
 /** Emits what lies between two markers. See {@link markedFrame}. */
 export function markedFrames(options: MarkedFrameOptions): OperatorFunction<Chunk, Uint8Array> {
-  return decode(markedFrame(options));
+  return decodeOwn(markedFrame(options));
 }
 
 /** Emits the payload of each SLIP frame. See {@link slipFrame}. */
 export function slipFrames(options?: StuffedFrameOptions): OperatorFunction<Chunk, Uint8Array> {
-  return decode(slipFrame(options));
+  return decodeOwn(slipFrame(options));
 }
 
 /** Emits the payload of each COBS frame. See {@link cobsFrame}. */
 export function cobsFrames(options?: StuffedFrameOptions): OperatorFunction<Chunk, Uint8Array> {
-  return decode(cobsFrame(options));
+  return decodeOwn(cobsFrame(options));
 }
 
 /** Emits the bytes up to and including each match of `accept`. See {@link regexFrame}. */
 export function regexFrames(accept: RegExp, options?: RegexFrameOptions): OperatorFunction<Chunk, Uint8Array> {
-  return decode(regexFrame(accept, options));
+  return decodeOwn(regexFrame(accept, options));
 }
 
 /** Emits the payload of each netstring. See {@link netstring}. */
 export function netstrings(options?: ViewOptions & OversizedOptions): OperatorFunction<Chunk, Uint8Array> {
-  return decode(netstring(options));
+  return decodeOwn(netstring(options));
 }
 
 /** Emits payloads whose length is a Perl `pack` integer. See {@link packstring}. */
@@ -80,51 +80,51 @@ export function packstrings(
   format: string,
   options?: ViewOptions & OversizedOptions,
 ): OperatorFunction<Chunk, Uint8Array> {
-  return decode(packstring(format, options));
+  return decodeOwn(packstring(format, options));
 }
 
 /** Emits frames with a binary length field. See {@link lengthFrame}. */
 export function lengthFrames(options?: LengthFrameOptions): OperatorFunction<Chunk, Uint8Array> {
-  return decode(lengthFrame(options));
+  return decodeOwn(lengthFrame(options));
 }
 
 /** Emits the values of back-to-back JSON texts. See {@link jsonValue}. */
 export function jsonValues<T>(options: WithSchema<JsonOptions<T>, unknown, T>): OperatorFunction<Chunk, T>;
 export function jsonValues<T = unknown>(options?: JsonOptions<T>): OperatorFunction<Chunk, T>;
 export function jsonValues<T>(options?: JsonOptions<T>): OperatorFunction<Chunk, T> {
-  return decode(jsonValue(options));
+  return decodeOwn(jsonValue(options));
 }
 
 /** Emits the records of NDJSON. See {@link jsonLine}. */
 export function jsonLines<T>(options: WithSchema<JsonLineOptions<T>, unknown, T>): OperatorFunction<Chunk, T>;
 export function jsonLines<T = unknown>(options?: JsonLineOptions<T>): OperatorFunction<Chunk, T>;
 export function jsonLines<T>(options?: JsonLineOptions<T>): OperatorFunction<Chunk, T> {
-  return decode(jsonLine(options));
+  return decodeOwn(jsonLine(options));
 }
 
 /** Emits the body of each LSP or DAP message. See {@link contentLengthFrame}. */
 export function contentLengthFrames(options?: ContentLengthFrameOptions): OperatorFunction<Chunk, Uint8Array> {
-  return decode(contentLengthFrame(options));
+  return decodeOwn(contentLengthFrame(options));
 }
 
 /** Emits the events of a `text/event-stream` body. See {@link serverSentEvent}. */
 export function serverSentEvents(options?: ServerSentEventOptions): OperatorFunction<Chunk, ServerSentEvent> {
-  return decode(serverSentEvent(options));
+  return decodeOwn(serverSentEvent(options));
 }
 
 /** Emits the value of each Perl Storable frame. See {@link storable}. */
 export function storables<T = unknown>(options?: StorableOptions): OperatorFunction<Chunk, T> {
-  return decode(storable(options));
+  return decodeOwn(storable(options));
 }
 
 /** Emits the messages of a connection from `connectWebSocket(url, { messages: true })`. See {@link webSocketMessage}. */
 export function webSocketMessages<Type extends WebSocketMessageType = WebSocketMessageType>(
   options?: WebSocketMessageOptions<Type>,
 ): OperatorFunction<Chunk, WebSocketMessage<Type>> {
-  return decode(webSocketMessage(options));
+  return decodeOwn(webSocketMessage(options));
 }
 
 /** Emits the lines of text as people save it: any encoding that `toUtf8` reads, LF, CRLF or CR, and no last newline. */
 export function textLines(options: TextLinesOptions = {}): OperatorFunction<Chunk, string> {
-  return pipe(toUtf8(options), decode(textLine(options)));
+  return pipe(toUtf8(options), decodeOwn(textLine(options)));
 }

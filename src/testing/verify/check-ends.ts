@@ -1,3 +1,4 @@
+import { takeAll } from '../../core/byte-buffer.js';
 import { concatBytes } from '../../core/bytes.js';
 import type { ReadCodec } from '../../core/codec.js';
 import { sameBytes } from '../drawing/difference.js';
@@ -20,7 +21,7 @@ export function checkTrailingBytes(codec: ReadCodec<unknown>, sample: Sample, wh
     const reader = new Reader(codec, sample.frames.length).push(chunk);
     const when = `when ${showChunk(trailer)} follows ${sample.name}`;
     if (!agrees(sample, reader)) throw mismatch(`The codec fails ${when}`, [chunk], sample, reader);
-    const left = concatBytes(reader.buffer.takeAll());
+    const left = concatBytes(takeAll(reader.buffer));
     if (sameBytes(left, chunk.subarray(end))) continue;
     throw fault(
       `The decoder consumes bytes beyond its last frame ${when}`,

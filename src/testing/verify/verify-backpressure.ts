@@ -14,6 +14,7 @@ export interface VerifyBackpressureOptions {
   timeout?: number;
 }
 
+const CONSUMER = 'verifyBackpressure';
 const STALLS = 3;
 const VALUES_A_TURN = 100;
 const LIKELY_CAUSES =
@@ -54,7 +55,7 @@ class Trial<T> {
   readonly #makeValue: (index: number) => T;
   readonly #timeout: number;
   readonly #outlets = new Set<Outlet<T>>();
-  readonly #consumer = new Holds({ name: 'verifyBackpressure', hasRoom: () => !this.#stalled });
+  readonly #consumer = new Holds({ name: CONSUMER, hasRoom: () => !this.#stalled });
   #stallsAtNextResult = true;
   #stalled = false;
   #made = 0;
@@ -136,7 +137,7 @@ class Trial<T> {
   /** A hold that is not our consumer's, as that of a slow handler, may be about to end, and must prove itself by time. */
   get #atRest(): boolean {
     const isHeldForGood = ({ held, valve }: Outlet<T>): boolean =>
-      held && (blame(valve).includes(this.#consumer) || this.#stillFor > this.#timeout / 2);
+      held && (blame(valve).some(({ name }) => name === CONSUMER) || this.#stillFor > this.#timeout / 2);
     return [...this.#outlets].every(isHeldForGood);
   }
 

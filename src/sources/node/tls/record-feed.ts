@@ -3,7 +3,7 @@
 
 import { setImmediate } from 'node:timers';
 import type { Transport, TransportSink } from '../../../connection/transport.js';
-import { ByteBuffer } from '../../../core/byte-buffer.js';
+import { ByteBuffer, takeAll } from '../../../core/byte-buffer.js';
 import type { Failure } from '../../../core/callbacks.js';
 import { NEED_MORE, type ReadCodec } from '../../../core/codec.js';
 import { Driver } from '../../../core/driver.js';
@@ -112,7 +112,7 @@ export class RecordFeed implements TransportSink {
   handOver(sink: TransportSink, redirect: () => void): void {
     this.stop();
     this.#throttle(false);
-    while (this.#buffer.size > 0) for (const bytes of this.#buffer.takeAll()) sink.data(bytes);
+    while (this.#buffer.size > 0) for (const bytes of takeAll(this.#buffer)) sink.data(bytes);
     redirect();
     if (this.#failure) sink.error(this.#failure.error);
     else if (this.#closed) sink.close();
