@@ -6,6 +6,7 @@ import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promi
 import { EMPTY, filter, firstValueFrom, lastValueFrom, map, Subject, tap, toArray } from 'rxjs';
 import { batch, lines, open, paced, serve } from 'rxwire';
 import { connect, listen } from 'rxwire/node';
+import { jsonArray } from './json-array-memory.js';
 import { MIB, printTable, rounded, verdict } from './support.js';
 
 const GIB = 1024 * MIB;
@@ -109,6 +110,7 @@ export const memoryWorks = {
   slowConsumer,
   smallRows: batchesOf(2_000_000, 100, 500),
   largeRows: batchesOf(20_000, 100_000, 1),
+  jsonArray,
   longRun,
   idleConnections,
 };

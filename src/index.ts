@@ -105,7 +105,7 @@ export {
 export { type DownloadProgress, type FromResponseOptions, fromResponse } from './sources/http/from-response.js';
 export { Transfer, type TransferPhase } from './sources/http/transfer.js';
 export { TransferPool, type TransferPoolOptions } from './sources/http/transfer-pool.js';
-export { open } from './sources/open.js';
+export { type OpenOptions, open } from './sources/open.js';
 export { type ConnectWebSocketOptions, connectWebSocket } from './sources/web-socket/connect-web-socket.js';
 export { fromWebSocket } from './sources/web-socket/from-web-socket.js';
 export { WebSocketCloseError } from './sources/web-socket/web-socket-close-error.js';

@@ -37,7 +37,7 @@ export class Holds {
   }
 
   get holding(): boolean {
-    return this.#valves.first !== undefined;
+    return !!this.#valves.first;
   }
 
   /** Subscribes an operator to its source, for as long as `owner`, the operator's own subscription, lives. */
@@ -121,7 +121,7 @@ export class Holds {
   /** Whether it is the enclosing valve, or the output of an earlier operator of the same inner stream. */
   #leadsOut(valve: Valve): boolean {
     const enclosing = this.#enclosing;
-    return enclosing !== undefined && (valve === enclosing || valve.enclosing === enclosing);
+    return !!enclosing && (valve === enclosing || valve.enclosing === enclosing);
   }
 
   #leaveSource(): void {

@@ -58,7 +58,7 @@ class ValvedOutlet<T> implements Outlet<T> {
   next(value: T): void {
     const outer = swapValve(this.valve);
     try {
-      if (this.valve.enclosing) this.valve.whileNotifying(() => this.#subscriber.next(value));
+      if (this.valve.enclosing) this.valve.notify(() => this.#subscriber.next(value));
       else this.#subscriber.next(value);
     } finally {
       swapValve(outer);
@@ -67,12 +67,12 @@ class ValvedOutlet<T> implements Outlet<T> {
 
   error(error: unknown): void {
     this.#ended = true;
-    this.valve.whileNotifying(() => this.#subscriber.error(error));
+    this.valve.notify(() => this.#subscriber.error(error));
   }
 
   complete(): void {
     this.#ended = true;
-    this.valve.whileNotifying(() => this.#subscriber.complete());
+    this.valve.notify(() => this.#subscriber.complete());
   }
 
   add(teardown: TeardownLogic): void {

@@ -43,7 +43,7 @@ export class Valve {
 
   /** The owner must not emit. */
   get held(): boolean {
-    return this.holders !== undefined;
+    return !!this.holders;
   }
 
   /** Held by an explicit pause. */
@@ -57,10 +57,10 @@ export class Valve {
   }
 
   /** The owner of a valve with an `enclosing` one calls its subscriber through this. */
-  whileNotifying(notify: () => void): void {
+  notify(call: () => void): void {
     this.#notifying++;
     try {
-      notify();
+      call();
     } finally {
       this.#notifying--;
       this.#tell();

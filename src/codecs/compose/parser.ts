@@ -3,6 +3,7 @@ import { type Codec, checkCodec, type Decoder, type Input, NEED_MORE, type ReadC
 import type { InputWindow } from '../../core/input-window.js';
 import { lossOf, markLoss } from '../../core/losses.js';
 import { type FrameOptions, frameTooLarge, maxBytesOf } from '../shared/framing.js';
+import { isStackOverflow } from '../shared/nested-values.js';
 
 /** The body of a {@link parser}, or a part of one: a generator that reads with `yield* field(codec)`. */
 export type Parsing<T> = Generator<unknown, T, unknown>;
@@ -110,6 +111,7 @@ function frameDecoder<T>(body: () => Parsing<T>, maxBytes: number, maxDepth: num
       window.start = start;
       // To discard one field would leave the others to be read as a frame.
       if (lossOf(error)) markLoss(error);
+      // A body that recurses through `yield*` alone escapes `maxDepth`.
       throw isStackOverflow(error) ? input.error('EBADMSG', 'The frame nests too deeply to parse', 0, error) : error;
     } finally {
       depth--;
@@ -142,9 +144,4 @@ function checkGenerator<T>(running: Parsing<T>): Parsing<T> {
 function checkYield(yielded: unknown): unknown {
   if (yielded === NEED_MORE || typeof yielded === 'number') return yielded;
   throw new TypeError('A parser reads with yield* field(codec); a plain yield lacks the star');
-}
-
-/** A body that recurses through `yield*` alone escapes `maxDepth`. */
-function isStackOverflow(error: unknown): boolean {
-  return error instanceof Error && /call stack size|too much recursion/i.test(error.message);
 }

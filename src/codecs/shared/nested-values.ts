@@ -1,6 +1,7 @@
 // What the binary formats of nested values share. The type checks also hold for values from another realm.
 
 import { checkLimit } from '../../core/arguments.js';
+import { WireError } from '../../core/wire-error.js';
 import type { FrameOptions } from './framing.js';
 
 /** The options of formats that carry nested values. */
@@ -58,4 +59,10 @@ export function setOwn(object: PlainObject, key: string, value: unknown): void {
     delete object[LAST_INDEX];
   }
   Object.defineProperty(object, key, { value, writable: true, enumerable: true, configurable: true });
+}
+
+/** The message of a `WireError` quotes the input, which may hold these very words. */
+export function isStackOverflow(error: unknown): boolean {
+  if (!(error instanceof Error) || error instanceof WireError) return false;
+  return /call stack size|too much recursion/i.test(error.message);
 }

@@ -39,7 +39,7 @@ function run<T>(source: Observable<Chunk>, codec: ReadCodec<T>, subscriber: Subs
   let draining = false;
 
   function drain(): void {
-    if (!draining && !subscriber.closed) valve.whileNotifying(emit);
+    if (!draining && !subscriber.closed) valve.notify(emit);
   }
 
   function emit(): void {

@@ -6,7 +6,8 @@ import { NO_BYTES } from '../../../core/bytes.js';
 import { type Input, NEED_MORE } from '../../../core/codec.js';
 import { markLoss } from '../../../core/losses.js';
 import type { WireErrorCode } from '../../../core/wire-error.js';
-import { isStackOverflow, layoutError, TOO_DEEP_FOR_STACK, tooLarge } from './errors.js';
+import { isStackOverflow } from '../../shared/nested-values.js';
+import { layoutError, TOO_DEEP_FOR_STACK, tooLarge } from './errors.js';
 import { Trail } from './trail.js';
 
 /** The `regionEnd` outside any region. */

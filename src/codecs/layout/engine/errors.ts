@@ -16,9 +16,3 @@ export function tooLarge(maxBytes: number): string {
 export function reasonOf(error: Error): string {
   return error.message.replace(/ \(at byte \d+.*$/s, '');
 }
-
-/** The message of a `WireError` quotes the input, which may hold these very words. */
-export function isStackOverflow(error: unknown): boolean {
-  if (!(error instanceof Error) || error instanceof WireError) return false;
-  return /call stack size|too much recursion/i.test(error.message);
-}

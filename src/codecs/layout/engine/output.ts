@@ -1,7 +1,8 @@
 import { describe } from '../../../core/arguments.js';
 import { WireError, type WireErrorCode } from '../../../core/wire-error.js';
 import { ByteWriter } from '../../shared/byte-writer.js';
-import { isStackOverflow, layoutError, TOO_DEEP_FOR_STACK, tooLarge } from './errors.js';
+import { isStackOverflow } from '../../shared/nested-values.js';
+import { layoutError, TOO_DEEP_FOR_STACK, tooLarge } from './errors.js';
 import { Trail } from './trail.js';
 
 /** Writes a value, or throws. A part of an object is given the whole object. */
