@@ -1,14 +1,13 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { filter, firstValueFrom, lastValueFrom, map, take, takeWhile, toArray } from 'rxjs';
+import { firstValueFrom, map, take, takeWhile } from 'rxjs';
 import { Deferred, paced } from 'rxwire';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { connectMqtt } from '../../examples/mqtt/client.js';
 import { startMosquitto } from './support/mosquitto-server.js';
+import { all, reaches } from './support/observables.js';
 import { outputOf, startScript, tempFolder } from './support/processes.js';
 
-const all = (stream) => lastValueFrom(stream.pipe(toArray()));
-const reaches = (client, wanted) => firstValueFrom(client.status.pipe(filter(({ state }) => state === wanted)));
 const texts = map(({ payload }) => Buffer.from(payload).toString());
 const untilEnd = (topic) =>
   all(

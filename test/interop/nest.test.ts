@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { createRequire } from 'node:module';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { concat, finalize, firstValueFrom, lastValueFrom, NEVER, of, range, take, throwError, toArray } from 'rxjs';
+import { concat, finalize, firstValueFrom, NEVER, of, range, take, throwError } from 'rxjs';
 import { fromIterable, serve } from 'rxwire';
 import { verifyCodec } from 'rxwire/testing';
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
@@ -9,6 +9,7 @@ import { connectNest } from '../../examples/nest/client.js';
 import { frame } from '../../examples/nest/protocol.js';
 import { answerNest } from '../../examples/nest/server.js';
 import { startServer } from '../support/sockets.js';
+import { all } from './support/observables.js';
 import { freePort, outputOf, start, startScript } from './support/processes.js';
 
 const PEERS = fileURLToPath(new URL('../../examples/nest/peers/', import.meta.url));
@@ -16,7 +17,6 @@ const TOUR = 'Grüß dich, 世界 👋\nn\né\n😀\n';
 /** Many reads long, so that some are cut inside a character. */
 const LONG = 'aé世😀#'.repeat(100_000);
 
-const all = (stream) => lastValueFrom(stream.pipe(toArray()));
 const numbers = (count) => Array.from({ length: count }, (_, index) => index + 1);
 
 beforeAll(() => void execFileSync('npm', ['run', '--silent', 'set-up'], { cwd: PEERS }), 300_000);

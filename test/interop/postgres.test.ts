@@ -1,12 +1,11 @@
-import { filter, firstValueFrom, lastValueFrom, map, take, toArray } from 'rxjs';
-import { iterate, paced } from 'rxwire';
+import { firstValueFrom, map, take } from 'rxjs';
+import { batch, iterate, paced } from 'rxwire';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { connectPostgres } from '../../examples/postgres/client.js';
+import { all, reaches } from './support/observables.js';
 import { startPostgres } from './support/postgres-server.js';
 import { outputOf, start, startScript } from './support/processes.js';
 
-const all = (stream) => lastValueFrom(stream.pipe(toArray()));
-const reaches = (db, wanted) => firstValueFrom(db.status.pipe(filter(({ state }) => state === wanted)));
 const numbers = (count) => Array.from({ length: count }, (_, index) => index + 1);
 
 function clientOf(options) {
@@ -78,6 +77,20 @@ describe('the PostgreSQL client against PostgreSQL', () => {
     ]);
     const rows = (...values) => values.map((n) => ({ n }));
     expect(results).toEqual([rows(1), rows(1, 2), rows(2), rows(1), rows(3), '42601', '22012', '57014', [], rows(4)]);
+  });
+
+  it('fails a long result with ENOSPC, and does not hang, if its handler queries the same connection', async () => {
+    const db = clientOf((await startPostgres()).options);
+    const copy = (count) =>
+      all(
+        db.query('SELECT generate_series(1, $1::int) AS n', count).pipe(
+          batch({ size: 1000 }),
+          paced((rows) => db.query('SELECT $1::int AS saved', rows.length)),
+        ),
+      );
+    expect(await copy(3000)).toEqual(Array(3).fill({ saved: 1000 }));
+    await expect(copy(150_000)).rejects.toMatchObject({ code: 'ENOSPC' });
+    expect(await copy(1)).toEqual([{ saved: 1 }]);
   });
 
   it('lets a LISTEN handler run queries on the same connection, while more notifications come', async () => {
