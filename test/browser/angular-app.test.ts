@@ -21,7 +21,7 @@ async function start(port) {
   return server;
 }
 
-async function openApp() {
+async function openApp(prepare) {
   const server = await start();
   const page = await browser.newPage();
   const errors = [];
@@ -30,6 +30,7 @@ async function openApp() {
     await page.close();
     expect(errors).toEqual([]);
   });
+  await prepare?.(page);
   await page.goto(server.url.href);
   const status = (name) => page.locator(`[role=status]:text-is("${name}")`).waitFor();
   const target = (degrees) => page.locator(`#target:text-is("${degrees} °C")`).waitFor();
@@ -57,6 +58,32 @@ it('bundles the built rxwire with one copy of RxJS and Angular, all from its own
   expect(inputs.filter((path) => path.startsWith('..'))).toEqual([]);
 });
 
+it('is rendered on the server, which dials nothing', async () => {
+  const { url, said } = await start();
+  const html = await (await fetch(url)).text();
+  expect(html).toMatch(/data-status="idle"[^>]*>idle</);
+  expect(html).toContain('Close panel');
+  expect(said.filter((line) => line.startsWith('A browser'))).toEqual([]);
+});
+
+it('hydrates: the elements that the server rendered are the ones that go live', async () => {
+  const complaints = [];
+  const { page } = await openApp(async (page) => {
+    page.on('console', (message) => ['warning', 'error'].includes(message.type()) && complaints.push(message.text()));
+    // Module scripts run only after the document has become interactive.
+    await page.addInitScript(() => {
+      const keep = () => {
+        const element = document.querySelector('[role=status]');
+        globalThis.rendered = { element, text: element.textContent };
+      };
+      document.addEventListener('readystatechange', keep, { once: true });
+    });
+  });
+  const status = () => [rendered.text, rendered.element.textContent, rendered.element.isConnected];
+  expect(await page.evaluate(status)).toEqual(['idle', 'connected', true]);
+  expect(complaints).toEqual([]);
+});
+
 it('shows frames as they arrive, sends a command, and shows text from the wire as text', async () => {
   const { page, target } = await openApp();
   await seesFramesArrive(page);
@@ -67,19 +94,17 @@ it('shows frames as they arrive, sends a command, and shows text from the wire a
   expect(await page.locator('.log b').count()).toBe(0);
 });
 
-it('shows that the server has stopped, and resumes when it is back', async () => {
+it('shows that the server has stopped, and when it is back sends what waited', async () => {
   const { server, page, status, target } = await openApp();
   await setTarget(page, 99);
   await target(99);
   await server.stop();
   await status('waiting');
   expect(await page.getByRole('alert').textContent()).toMatch(/1006|Could not connect/);
-  expect(await page.getByRole('button', { name: 'Send' }).isDisabled()).toBe(true);
+  await setTarget(page, 77);
 
   await start(server.url.port);
   await status('connected');
-  await target(180);
-  await setTarget(page, 77);
   await target(77);
   expect(await page.getByRole('alert').count()).toBe(0);
 });

@@ -8,12 +8,11 @@ import * as rxwire from 'rxwire';
 import * as cbor from 'rxwire/cbor';
 import * as testing from 'rxwire/testing';
 import { httpChunks } from '../../src/angular/http-chunks.js';
-import { fromServerSentEvents } from '../../src/sources/http/event-source/from-server-sent-events.js';
 import { cutAtRandom, cutEvery } from '../support/bytes.js';
 import { observe } from '../support/observe.js';
 import { spelledOut } from './spelled-out.js';
 
-const wire = { ...rxwire, ...cbor, ...testing, fromServerSentEvents, httpChunks };
+const wire = { ...rxwire, ...cbor, ...testing, httpChunks };
 
 /** The outcomes of decoding `data` whole, in chunks of `smallest`, and at seeded cuts. */
 function decodeAtCuts(codec, data, smallest = 1) {

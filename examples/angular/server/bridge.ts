@@ -1,10 +1,24 @@
-// Gives each WebSocket a TCP connection of its own, and copies bytes both ways with backpressure.
+// Gives each WebSocket a TCP connection of its own, and turns messages into lines and back, with backpressure.
 
 import type { IncomingMessage, Server } from 'node:http';
 import { endWith, finalize, fromEvent, mergeMap, type Observable, takeUntil } from 'rxjs';
-import { type Address, serve, session, writeTo } from 'rxwire';
-import { connect, fromDuplex } from 'rxwire/node';
-import { createWebSocketStream, type WebSocket, WebSocketServer } from 'ws';
+import {
+  type Address,
+  decode,
+  encode,
+  fromWebSocket,
+  json,
+  jsonLine,
+  jsonLines,
+  serve,
+  session,
+  webSocketMessage,
+  writeTo,
+} from 'rxwire';
+import { connect } from 'rxwire/node';
+import { type WebSocket, WebSocketServer } from 'ws';
+
+const message = json(webSocketMessage());
 
 /** Any site that the user visits may open a WebSocket to this port, so only our own page is let in. */
 function isOurPage({ origin, req }: { origin: string; req: IncomingMessage }): boolean {
@@ -14,12 +28,15 @@ function isOurPage({ origin, req }: { origin: string; req: IncomingMessage }): b
 export function runBridge(server: Server, device: Address): Observable<never> {
   const sockets = new WebSocketServer({ server, path: '/oven', maxPayload: 65_536, verifyClient: isOurPage });
   return fromEvent(sockets, 'connection', (socket: WebSocket) => socket).pipe(
-    mergeMap((socket) => fromDuplex(createWebSocketStream(socket))),
+    mergeMap((socket) => fromWebSocket(socket, { messages: true })),
     serve(
       (browser) => {
         console.log('A browser connected');
         return connect(device).pipe(
-          session((tcp) => tcp.pipe(writeTo(browser), takeUntil(browser.pipe(writeTo(tcp), endWith('left'))))),
+          session((tcp) => {
+            const commands$ = browser.pipe(decode(message), encode(jsonLine()), writeTo(tcp));
+            return tcp.pipe(jsonLines(), encode(message), writeTo(browser), takeUntil(commands$.pipe(endWith('left'))));
+          }),
           finalize(() => console.log('A browser left')),
         );
       },

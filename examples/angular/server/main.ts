@@ -1,24 +1,37 @@
-// Serves the built app, and bridges its WebSocket to the oven. PORT chooses the port.
+// Renders and serves the built app, and joins it to the oven. PORT chooses the port.
 
 import { readdirSync, readFileSync } from 'node:fs';
-import { createServer } from 'node:http';
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { extname } from 'node:path';
 import { runBridge } from './bridge.js';
 import { runOven } from './oven.js';
 
-const TYPES: Record<string, string> = { '.html': 'text/html', '.js': 'text/javascript', '.css': 'text/css' };
+const TYPES: Record<string, string> = { '.js': 'text/javascript', '.css': 'text/css' };
 const folder = new URL('../dist/browser/', import.meta.url);
 const files = new Map(readdirSync(folder).map((name) => [`/${name}`, readFileSync(new URL(name, folder))]));
+const built = await import(new URL('../dist/server/server.mjs', import.meta.url).href);
+const render: (request: Request) => Promise<Response> = built.reqHandler;
 
-const server = createServer(({ url = '/' }, response) => {
-  const path = url.split('?')[0].replace(/^\/$/, '/index.html');
+async function respond(request: IncomingMessage, response: ServerResponse): Promise<void> {
+  const path = (request.url ?? '/').split('?')[0];
+  if (path === '/') {
+    const page = await render(new Request(`http://127.0.0.1:${request.socket.localPort}/`));
+    response.writeHead(page.status, { 'content-type': 'text/html; charset=utf-8' }).end(await page.text());
+    return;
+  }
   const body = files.get(path);
   response.writeHead(body ? 200 : 404, { 'content-type': `${TYPES[extname(path)] ?? 'text/plain'}; charset=utf-8` });
   response.end(body ?? 'Not found');
-});
+}
 
 runOven((oven) => {
+  const server = createServer((request, response) =>
+    respond(request, response).catch((error) => {
+      console.error(error);
+      response.destroy();
+    }),
+  );
   server.listen(Number(process.env.PORT ?? 4200), '127.0.0.1', () => {
     runBridge(server, oven).subscribe();
     console.log(`The oven is on TCP port ${oven.port}`);

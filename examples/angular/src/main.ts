@@ -1,5 +1,5 @@
-import { provideBrowserGlobalErrorListeners } from '@angular/core';
 import { bootstrapApplication } from '@angular/platform-browser';
 import { App } from './app';
+import { config } from './config';
 
-bootstrapApplication(App, { providers: [provideBrowserGlobalErrorListeners()] }).catch(console.error);
+bootstrapApplication(App, config).catch(console.error);

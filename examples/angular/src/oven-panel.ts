@@ -2,8 +2,7 @@ import { DatePipe, DecimalPipe, PercentPipe } from '@angular/common';
 import { ChangeDetectionStrategy, Component, computed, type Signal } from '@angular/core';
 import { toSignal } from '@angular/core/rxjs-interop';
 import { filter, type Observable, scan } from 'rxjs';
-import { connectWebSocket, idleTimeout, jsonLine, jsonLines } from 'rxwire';
-import { injectConnection } from 'rxwire/angular';
+import { injectWebSocket } from 'rxwire/angular';
 import { CHART_POINTS, Chart } from './chart';
 import { type Command, MAX_NOTE, MAX_TARGET, MIN_TARGET, type Report } from './protocol';
 
@@ -14,9 +13,8 @@ import { type Command, MAX_NOTE, MAX_TARGET, MIN_TARGET, type Report } from './p
   templateUrl: './oven-panel.html',
 })
 export class OvenPanel {
-  protected readonly oven = injectConnection(connectWebSocket(`ws://${location.host}/oven`), {
-    read: (c) => c.pipe(idleTimeout(5000), jsonLines<Report>()),
-    write: jsonLine<Command>(),
+  protected readonly oven = injectWebSocket<Report, Command>('/oven', {
+    readTimeout: 5000,
     reconnect: { maxDelay: 3000 },
   });
 

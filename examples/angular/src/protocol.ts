@@ -1,4 +1,4 @@
-// What the oven speaks: one JSON value a line.
+// What the oven speaks: one JSON value a line. The bridge makes each line a WebSocket message.
 
 export const MIN_TARGET = 50;
 export const MAX_TARGET = 250;

@@ -3,6 +3,7 @@ import { firstValueFrom, fromEvent, lastValueFrom, map, mergeMap, Subject, take,
 import {
   connectWebSocket,
   encode,
+  fromWebSocket,
   line,
   lines,
   open,
@@ -15,7 +16,6 @@ import {
 } from 'rxwire';
 import { expect, it, onTestFinished } from 'vitest';
 import { WebSocket } from 'ws';
-import { fromWebSocket } from '../../../src/sources/web-socket/from-web-socket.js';
 import { observe } from '../../support/observe.js';
 import { webSocketServer } from './web-socket-server.js';
 

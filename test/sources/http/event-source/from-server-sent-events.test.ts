@@ -1,10 +1,9 @@
 import { once } from 'node:events';
 import { text } from 'node:stream/consumers';
 import { firstValueFrom, lastValueFrom, map, NEVER, Subject, take, toArray } from 'rxjs';
-import { paced, TransferPool } from 'rxwire';
+import { fromServerSentEvents, paced, TransferPool } from 'rxwire';
 import { describe, expect, it, vi } from 'vitest';
 import { EventStreamError } from '../../../../src/sources/http/event-source/event-stream-error.js';
-import { fromServerSentEvents } from '../../../../src/sources/http/event-source/from-server-sent-events.js';
 import { observe } from '../../../support/observe.js';
 import { httpServer } from '../http-server.js';
 
