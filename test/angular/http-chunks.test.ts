@@ -14,8 +14,8 @@ import {
 import { createApplication } from '@angular/platform-browser';
 import { catchError, concat, firstValueFrom, lastValueFrom, map, of, Subject, takeWhile, tap, toArray } from 'rxjs';
 import { jsonLines, lines } from 'rxwire';
+import { httpChunks } from 'rxwire/angular';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { httpChunks } from '../../src/angular/http-chunks.js';
 import { httpServer } from '../sources/http/http-server.js';
 import { observe } from '../support/observe.js';
 import { zoneless } from './any-version.js';

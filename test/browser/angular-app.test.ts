@@ -62,7 +62,7 @@ it('is rendered on the server, which dials nothing', async () => {
   const { url, said } = await start();
   const html = await (await fetch(url)).text();
   expect(html).toMatch(/data-status="idle"[^>]*>idle</);
-  expect(html).toContain('Close panel');
+  expect(html).toContain('Can I bake yet?');
   expect(said.filter((line) => line.startsWith('A browser'))).toEqual([]);
 });
 
@@ -82,6 +82,21 @@ it('hydrates: the elements that the server rendered are the ones that go live', 
   const status = () => [rendered.text, rendered.element.textContent, rendered.element.isConnected];
   expect(await page.evaluate(status)).toEqual(['idle', 'connected', true]);
   expect(complaints).toEqual([]);
+});
+
+it('shows an answer as it grows, which it gets only through its interceptor', async () => {
+  const { server, page } = await openApp();
+  expect((await fetch(new URL('/advice', server.url), { method: 'POST' })).status).toBe(401);
+  await page.evaluate(() => {
+    const answer = document.querySelector('#answer');
+    globalThis.shown = [];
+    new MutationObserver(() => shown.push(answer.textContent)).observe(answer, { characterData: true, subtree: true });
+  });
+  await page.getByRole('button', { name: 'Can I bake yet?' }).click();
+  await page.getByText(/^The oven is at \d+ °C, and is set to 180 °C\. (Yes, .* in|Not yet, .* moment)\.$/).waitFor();
+  const stages = (await page.evaluate(() => shown)).filter((text) => text !== '…');
+  expect(stages.length).toBeGreaterThan(1);
+  expect(stages.filter((text) => !stages.at(-1).startsWith(text))).toEqual([]);
 });
 
 it('shows frames as they arrive, sends a command, and shows text from the wire as text', async () => {

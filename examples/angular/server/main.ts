@@ -4,6 +4,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { extname } from 'node:path';
+import type { Address } from 'rxwire';
+import { advise } from './advice.js';
 import { runBridge } from './bridge.js';
 import { runOven } from './oven.js';
 
@@ -13,8 +15,9 @@ const files = new Map(readdirSync(folder).map((name) => [`/${name}`, readFileSyn
 const built = await import(new URL('../dist/server/server.mjs', import.meta.url).href);
 const render: (request: Request) => Promise<Response> = built.reqHandler;
 
-async function respond(request: IncomingMessage, response: ServerResponse): Promise<void> {
+async function respond(request: IncomingMessage, response: ServerResponse, oven: Address): Promise<void> {
   const path = (request.url ?? '/').split('?')[0];
+  if (path === '/advice' && request.method === 'POST') return advise(request, response, oven);
   if (path === '/') {
     const page = await render(new Request(`http://127.0.0.1:${request.socket.localPort}/`));
     response.writeHead(page.status, { 'content-type': 'text/html; charset=utf-8' }).end(await page.text());
@@ -27,7 +30,7 @@ async function respond(request: IncomingMessage, response: ServerResponse): Prom
 
 runOven((oven) => {
   const server = createServer((request, response) =>
-    respond(request, response).catch((error) => {
+    respond(request, response, oven).catch((error) => {
       console.error(error);
       response.destroy();
     }),

@@ -1,9 +1,10 @@
 import { ChangeDetectionStrategy, Component, signal } from '@angular/core';
+import { Advice } from './advice';
 import { OvenPanel } from './oven-panel';
 
 @Component({
   selector: 'app-root',
-  imports: [OvenPanel],
+  imports: [Advice, OvenPanel],
   changeDetection: ChangeDetectionStrategy.OnPush,
   template: `
     <header>
@@ -15,6 +16,7 @@ import { OvenPanel } from './oven-panel';
     } @else {
       <p class="card">The panel is destroyed, and its socket is closed.</p>
     }
+    <app-advice />
   `,
 })
 export class App {

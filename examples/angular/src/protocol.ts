@@ -4,6 +4,8 @@ export const MIN_TARGET = 50;
 export const MAX_TARGET = 250;
 export const MAX_NOTE = 80;
 export const READINGS_A_SECOND = 10;
+/** Stands in for the token that a real app gets when its user logs in. */
+export const AUTHORIZATION = 'Bearer demo';
 
 export interface Reading {
   readonly type: 'reading';
