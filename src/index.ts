@@ -98,6 +98,7 @@ export { session } from './operators/sessions/session.js';
 export { type HeartbeatOptions, heartbeat } from './operators/time/heartbeat.js';
 export { type IdleTimeoutOptions, idleTimeout } from './operators/time/idle-timeout.js';
 export { fromIterable } from './sources/from-iterable.js';
+export { EventStreamError } from './sources/http/event-source/event-stream-error.js';
 export {
   type FromServerSentEventsOptions,
   fromServerSentEvents,

@@ -47,6 +47,6 @@ export const frame: Codec<string> = {
 };
 
 /** What a client reads and writes. */
-export const clientSide = json(frame) as Codec<Reply, Request>;
+export const clientSide = json<Reply, Request>(frame);
 /** What a server reads and writes. */
-export const serverSide = json(frame) as Codec<Request, Reply>;
+export const serverSide = json<Request, Reply>(frame);

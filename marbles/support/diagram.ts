@@ -2,12 +2,13 @@
 
 import * as rxjs from 'rxjs';
 import * as rxwire from 'rxwire';
+import { httpChunks } from 'rxwire/angular';
 import * as cbor from 'rxwire/cbor';
 import { toWritable } from 'rxwire/node';
 import { hex, marbles, tapHex } from 'rxwire/testing';
 import { inTurns, pull, watchedWritable } from './turns.js';
 
-const LIBRARY = { ...rxjs, ...rxwire, ...cbor, toWritable, hex, tapHex };
+const LIBRARY = { ...rxjs, ...rxwire, ...cbor, httpChunks, toWritable, hex, tapHex };
 
 function evaluate(code, variables = {}) {
   const scope = Object.entries({ ...LIBRARY, ...variables }).filter(

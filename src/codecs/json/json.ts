@@ -43,6 +43,10 @@ export function json<T, Written>(
   options: WithSchema<JsonFrameOptions<Written>, Written, T>,
 ): Codec<T, Written>;
 export function json<T = unknown>(codec: Codec<Frame, string>, options?: JsonFrameOptions<T>): Codec<T>;
+export function json<T, Written>(
+  codec: Codec<Frame, string>,
+  options?: Omit<JsonFrameOptions<T>, 'schema' | 'stringify'>,
+): Codec<T, Written>;
 export function json<T>(codec: ReadCodec<Frame>, options: WithSchema<JsonFrameOptions<T>, unknown, T>): ReadCodec<T>;
 export function json<T = unknown>(codec: ReadCodec<Frame>, options?: JsonFrameOptions<T>): ReadCodec<T>;
 export function json<T>(

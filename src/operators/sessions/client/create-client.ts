@@ -12,6 +12,7 @@ import {
   Subscription,
   take,
   takeUntil,
+  tap,
 } from 'rxjs';
 import type { Connection } from '../../../connection/connection.js';
 import { Brake } from '../../../connection/reading/brake.js';
@@ -49,6 +50,7 @@ export function createClient<T, Written = T, C extends Connection = Connection>(
   const dialling = new Subscription();
   let latest: C | undefined;
   let failed = false;
+  let warned = false;
 
   function show(change: ReconnectStatus): void {
     failed = change.state === 'failed';
@@ -71,7 +73,19 @@ export function createClient<T, Written = T, C extends Connection = Connection>(
     const working = new Observable<void>((subscriber) =>
       dispatcher.connect(connection, { greetings: channels.greetings(), onReady: () => subscriber.next(), onLost }),
     );
-    return concat(endOf(setUp(connection)), working);
+    const settingUp = defer(() => endOf(setUp(connection))).pipe(tap({ error: warnOfBug }));
+    return concat(settingUp, working);
+  }
+
+  /** A bug in `setUp` fails every attempt, and all that callers would see is that their calls wait. */
+  function warnOfBug(error: unknown): void {
+    const looksLikeBug = error instanceof TypeError || error instanceof ReferenceError;
+    if (warned || !looksLikeBug || tellUser || redialling.when) return;
+    warned = true;
+    console.error(
+      'rxwire: setUp failed, so the client dials again; give reconnect.when or status to handle this.',
+      error,
+    );
   }
 
   const attempt = new Observable<void>((subscriber) => {

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { defer, firstValueFrom, NEVER, of, Subject, take, toArray } from 'rxjs';
 import { connectWebSocket, createClient, json, line, paced, webSocketMessage } from 'rxwire';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { WebSocket } from 'ws';
 import { webSocketServer } from '../../../sources/web-socket/web-socket-server.js';
 import { fakeConnection } from '../../../support/fake-transport.js';
@@ -77,6 +77,18 @@ describe('a client', () => {
     ];
     observe(client.call(String));
     expect([bad.end, good.end, peers[0].written]).toEqual(['EBADMSG', undefined, '1\n2\n']);
+  });
+
+  it.each([
+    [{ setUp: (c) => c.missing() }, 1],
+    [{ setUp: (c) => c.missing(), reconnect: { when: () => true } }, 0],
+    [{ setUp: () => JSON.parse('{') }, 0],
+  ])('logs a bug in setUp once, unless it is handled (%#)', (options, times) => {
+    const log = vi.spyOn(console, 'error').mockImplementation(() => {});
+    onTestFinished(() => log.mockRestore());
+    const { peers, redial } = start(options);
+    redial();
+    expect([peers.length, log.mock.calls.length]).toEqual([2, times]);
   });
 
   it('gives up on the error of setUp when told to, and tells the status option too', async () => {
