@@ -19,6 +19,7 @@ import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { httpServer } from '../sources/http/http-server.js';
 import { observe } from '../support/observe.js';
 import { zoneless } from './any-version.js';
+import { noImageChecks } from './no-image-checks.js';
 
 const STREAMED = { observe: 'events', responseType: 'text', reportProgress: true };
 const eventually = (read) => expect.poll(read, { timeout: 30_000 });
@@ -42,7 +43,7 @@ describe.each([
   async function clientWith(...interceptors) {
     vi.spyOn(console, 'log').mockImplementation(() => {});
     const app = await createApplication({
-      providers: [zoneless(), provideHttpClient(...backend, withInterceptors(interceptors))],
+      providers: [noImageChecks, zoneless(), provideHttpClient(...backend, withInterceptors(interceptors))],
     });
     onTestFinished(() => app.destroy());
     return app.injector.get(HttpClient);

@@ -10,6 +10,7 @@ import { injectConnection, injectWebSocket } from 'rxwire/angular';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { WebSocket } from 'ws';
 import { webSocketServer } from '../sources/web-socket/web-socket-server.js';
+import { noImageChecks } from './no-image-checks.js';
 
 const FEED = new InjectionToken('makes the feed');
 const App = Component({
@@ -42,7 +43,7 @@ async function startApp(providers, { minDelay = 1, sourceOf = (source$) => sourc
     : () => injectConnection(sourceOf(connectWebSocket(url, socket)), options);
   const feed = { provide: FEED, useValue: makeFeed };
   document.body.innerHTML = '<test-app></test-app>';
-  const app = await bootstrapApplication(App, { providers: [...providers, feed] });
+  const app = await bootstrapApplication(App, { providers: [...providers, feed, noImageChecks] });
   onTestFinished(() => app.destroyed || app.destroy());
   return { app, peers, dials };
 }

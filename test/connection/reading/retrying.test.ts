@@ -1,5 +1,5 @@
 import { defer, NEVER, repeat, retry, tap } from 'rxjs';
-import { chunk, decode, field, fromIterable, line, lines, parser, rpc, writeTo } from 'rxwire';
+import { chunk, decode, field, fromIterable, jsonLine, line, lines, parser, rpc, writeTo } from 'rxwire';
 import { describe, expect, it } from 'vitest';
 import { observe } from '../../support/observe.js';
 import { timedConnection } from '../../support/virtual-clock.js';
@@ -57,4 +57,13 @@ describe('a failure that retry() meets again and again', () => {
     again.peer.send(`${'\xff\n'.repeat(500)}good\n`);
     expect(seen.values).toEqual(['good']);
   });
+});
+
+it('lets the next read go on with the decoder after a bad frame that was whole, but not after a peek', () => {
+  const { c, peer } = timedConnection();
+  const codec = jsonLine();
+  const peek = c.peek(codec);
+  peer.send('{\n{\n');
+  const lineOf = (read) => /on line (\d)/.exec(observe(read).error.message)[1];
+  expect([peek, peek, c.read(codec), c.read(codec)].map(lineOf)).toEqual(['1', '1', '1', '2']);
 });
