@@ -25,7 +25,8 @@ const MAX_WRITE = 65_536;
 const MAX_GATHERED_BYTES = 8192;
 const MAX_GATHERED_TEXT = 2048;
 
-/** Stays empty. It serves every connection that has never had a burst to gather. */
+// These stay empty. They serve every connection that has never written, or never had a burst to gather.
+const NO_ITEMS = /* @__PURE__ */ new Queue<Uint8Array | (() => void)>();
 const NO_SLAB = /* @__PURE__ */ new Slab();
 
 export class WriteQueue {
@@ -36,7 +37,7 @@ export class WriteQueue {
   readonly #settings: Settings;
   #transport: Transport;
   /** Bytes, and steps that run when all before them is done. */
-  readonly #items = new Queue<Uint8Array | (() => void)>();
+  #items = NO_ITEMS;
   #sentOfFirst = 0;
   #slab = NO_SLAB;
   /** The bytes in `items` and in flight. */
@@ -191,6 +192,7 @@ export class WriteQueue {
   }
 
   #append(item: Uint8Array | (() => void)): void {
+    if (this.#items === NO_ITEMS) this.#items = new Queue();
     this.#seal();
     this.#items.push(item);
     if (typeof item !== 'function') this.#sealed += item.length;
