@@ -19,8 +19,8 @@ const BURST = 1024;
 
 /**
  * Applies operators that only delay values, and carries holds from behind them to the sources in front. What is
- * already inside still arrives, also before an error of the source. It does not bound a queue inside them: write `paced` for `concatMap`, and `batch` for
- * `bufferTime`.
+ * already inside still arrives, also before an error of the source. It does not bound a queue inside them: write
+ * `paced` for `concatMap`, and `batch` for `bufferTime`.
  *
  * @example
  * c.pipe(lines(), across(delay(10)), paced(save));

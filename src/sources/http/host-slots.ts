@@ -1,31 +1,20 @@
-/** A first-in, first-out set. */
-class Line<T> extends Set<T> {
-  // A fresh iterator would step over every deleted entry again. This one is never run to its end, so it stays live.
-  readonly #cursor = this.values();
+import { OrderedSet } from '../../core/ordered-set.js';
 
-  /** Only for a line that is not empty. */
-  shift(): T {
-    const item = this.#cursor.next().value as T;
-    this.delete(item);
-    return item;
-  }
-}
-
-interface Host<Job> {
+interface Host<Job extends object> {
   readonly name: string;
-  readonly waiting: Line<Job>;
+  readonly waiting: OrderedSet<Job>;
   running: number;
 }
 
 /** Decides which job may start, within a total limit and one for each host. Hosts take turns; each keeps its order. */
-export class HostSlots<Job> {
+export class HostSlots<Job extends object> {
   total = Infinity;
   #perHost = Infinity;
   #running = 0;
   readonly #jobs = new Map<Job, Host<Job>>();
   readonly #hosts = new Map<string, Host<Job>>();
   /** The hosts that have both a job waiting and room for it. */
-  readonly #ready = new Line<Host<Job>>();
+  readonly #ready = new OrderedSet<Host<Job>>();
 
   get perHost(): number {
     return this.#perHost;
@@ -50,7 +39,7 @@ export class HostSlots<Job> {
   }
 
   add(job: Job, hostName: string): void {
-    const host = this.#hosts.get(hostName) ?? { name: hostName, waiting: new Line<Job>(), running: 0 };
+    const host = this.#hosts.get(hostName) ?? { name: hostName, waiting: new OrderedSet<Job>(), running: 0 };
     this.#hosts.set(hostName, host);
     this.#jobs.set(job, host);
     host.waiting.add(job);
@@ -59,9 +48,11 @@ export class HostSlots<Job> {
 
   /** The next job that may start, which from now on counts as running. */
   take(): Job | undefined {
-    if (this.#running >= this.total || this.#ready.size === 0) return undefined;
-    const host = this.#ready.shift();
-    const job = host.waiting.shift();
+    const host = this.#ready.first;
+    if (this.#running >= this.total || !host) return undefined;
+    const job = host.waiting.first as Job;
+    this.#ready.delete(host);
+    host.waiting.delete(job);
     host.running++;
     this.#running++;
     this.#review(host);
@@ -81,8 +72,8 @@ export class HostSlots<Job> {
   }
 
   #review(host: Host<Job>): void {
-    if (host.waiting.size > 0 && host.running < this.#perHost) this.#ready.add(host);
+    if (host.waiting.first && host.running < this.#perHost) this.#ready.add(host);
     else this.#ready.delete(host);
-    if (host.waiting.size === 0 && host.running === 0) this.#hosts.delete(host.name);
+    if (!host.waiting.first && host.running === 0) this.#hosts.delete(host.name);
   }
 }
