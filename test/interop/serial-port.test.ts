@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { join } from 'node:path';
+import { isatty } from 'node:tty';
 import { concat, lastValueFrom, NEVER, Subject, switchMap, take, tap, toArray } from 'rxjs';
 import { line, lines, open, reconnect, session } from 'rxwire';
 import { fromDuplex, fromReadable } from 'rxwire/node';
@@ -122,6 +123,24 @@ test('reconnect outlasts an unplugged cable', async () => {
   device.write('PING\n');
   await until(() => seen.values.length >= 2);
   expect(seen.values.slice(0, 2)).toEqual(['PING', 'PING']);
+});
+
+test.each([
+  ['fromDuplex', (port) => fromDuplex(port).pipe(session(lines()))],
+  ['fromReadable', (port) => fromReadable(port).pipe(lines())],
+])('%s notices a cable that is unplugged between two reads', async (_, linesOf) => {
+  const { port, ports, device, socat } = await cable();
+  const heard = [];
+  function unplug(text) {
+    heard.push(text);
+    socat.stop();
+    // The port starts its next read once this handler has returned.
+    while (isatty(ports.at(-1).port.fd));
+  }
+  const greeted = () => port().on('open', () => device.write('hello\n'));
+  const error = await failure(lastValueFrom(linesOf(greeted).pipe(tap(unplug))));
+  expect([heard, error.code, error.cause.disconnected]).toEqual([['hello'], 'EPIPE', true]);
+  expect(ports.at(-1).isOpen).toBe(false);
 });
 
 test('fromReadable frees its port for the next subscription', async () => {

@@ -6,6 +6,7 @@ import { clearInterval, setInterval } from 'node:timers';
 import { type Done, type Failure, ignore } from '../../../core/callbacks.js';
 import { WireError } from '../../../core/wire-error.js';
 import { earlyFailureOf, forgetEarlyFailure } from '../shared/stream-state.js';
+import { watchForHangUp } from './hang-up.js';
 
 export interface SerialPort extends Duplex {
   readonly path: string;
@@ -41,6 +42,7 @@ export function isSerialPort(stream: Stream): stream is SerialPort {
  */
 export function whenOpen(stream: Stream, isWanted: () => boolean, callback: (failure?: Failure) => void): void {
   if (!isSerialPort(stream)) return void callback();
+  watchForHangUp(stream);
   if (stream.isOpen || stream.opening) forgetEarlyFailure(stream);
   if (!stream.opening) return void callback(earlyFailureOf(stream));
   // `switchMap` and `repeat` dial again in the same turn in which they unsubscribe, while the old port has the lock.
