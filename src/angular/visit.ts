@@ -1,15 +1,6 @@
-import {
-  asyncScheduler,
-  defer,
-  type Observable,
-  ReplaySubject,
-  type SchedulerAction,
-  type SchedulerLike,
-  type Subscription,
-  switchAll,
-} from 'rxjs';
+import { defer, type Observable, ReplaySubject, switchAll } from 'rxjs';
 import type { Connection } from '../connection/connection.js';
-import { createClient } from '../operators/sessions/client/create-client.js';
+import { createClientWith } from '../operators/sessions/client/create-client.js';
 import type { Client, ClientOptions } from '../operators/sessions/client/types.js';
 import { type ReconnectStatus, reporterOf } from '../operators/sessions/reconnect.js';
 
@@ -25,15 +16,15 @@ export class Visit<In, Out, C extends Connection> {
   readonly #sources = new ReplaySubject<Observable<C>>(1);
   readonly #tellUser: ((report: ReconnectStatus) => void) | undefined;
   #latest: ReconnectStatus | undefined;
-  /** The next timer is the delay of `reconnect`, which reports that it waits just before it sets it. */
-  #delayFollows = false;
   #skipDelay: (() => void) | undefined;
 
   constructor(options: ClientOptions<In, Out, C>) {
-    const { status, scheduler = asyncScheduler } = options.reconnect ?? {};
-    this.#tellUser = reporterOf(status);
-    const reconnect = { ...options.reconnect, status: this.#report.bind(this), scheduler: this.#skippable(scheduler) };
-    this.client = createClient(this.#sources.pipe(switchAll()), { ...options, reconnect });
+    this.#tellUser = reporterOf(options.reconnect?.status);
+    const reconnect = { ...options.reconnect, status: this.#report.bind(this) };
+    const onWait = (dialNow: () => void): void => {
+      this.#skipDelay = dialNow;
+    };
+    this.client = createClientWith(this.#sources.pipe(switchAll()), { ...options, reconnect }, { onWait });
   }
 
   dial(source: Observable<C>): void {
@@ -64,18 +55,6 @@ export class Visit<In, Out, C extends Connection> {
 
   #report(report: ReconnectStatus): void {
     this.#latest = report;
-    this.#skipDelay = undefined;
     if (this.source && !this.closed) this.#tellUser?.(report);
-    this.#delayFollows = report.state === 'waiting';
-  }
-
-  #skippable(scheduler: SchedulerLike): SchedulerLike {
-    const schedule = <S>(work: (this: SchedulerAction<S>, state?: S) => void, delay = 0, state?: S): Subscription => {
-      const timer = scheduler.schedule(work, delay, state);
-      if (this.#delayFollows) this.#skipDelay = () => work.call(timer as SchedulerAction<S>, state);
-      this.#delayFollows = false;
-      return timer;
-    };
-    return { now: () => scheduler.now(), schedule };
   }
 }

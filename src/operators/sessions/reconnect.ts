@@ -41,8 +41,21 @@ export interface ReconnectOptions extends BackoffOptions {
  * its connection, or else at its first value.
  */
 export function reconnect<T>(options: ReconnectOptions = {}): MonoTypeOperatorFunction<T> {
+  return reconnectWith(options, {});
+}
+
+/** How code of ours changes the waits of `reconnect`. */
+export interface Waits {
+  /** Takes the place of the backoff that the options describe. */
+  delayBefore?(attempt: number): number;
+  /** Hears of each wait as it begins, and is given what cuts it short. */
+  onWait?(dialNow: () => void): void;
+}
+
+export function reconnectWith<T>(options: ReconnectOptions, waits: Waits): MonoTypeOperatorFunction<T> {
   const { stableAfter = 10_000, attempts = Infinity, when = () => true, status, scheduler = asyncScheduler } = options;
-  const delayBefore = backoff(options);
+  const usualDelay = backoff(options);
+  const { delayBefore = usualDelay, onWait } = waits;
   checkDuration('stableAfter', stableAfter);
   checkLimit('attempts', attempts);
   checkFunction('when', when);
@@ -100,12 +113,16 @@ export function reconnect<T>(options: ReconnectOptions = {}): MonoTypeOperatorFu
         const delay = delayBefore(++attempt);
         report?.({ state: 'waiting', attempt, delay, error });
         if (subscriber.closed) return;
-        subscriber.add(
-          scheduler.schedule(function wake() {
-            this.unsubscribe();
-            dial();
-          }, delay),
-        );
+        const timer = scheduler.schedule(function wake() {
+          dialInstead(this);
+        }, delay);
+        subscriber.add(timer);
+        onWait?.(() => timer.closed || dialInstead(timer));
+      }
+
+      function dialInstead(timer: Subscription): void {
+        timer.unsubscribe();
+        dial();
       }
 
       dial();

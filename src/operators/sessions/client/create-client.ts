@@ -23,7 +23,7 @@ import { type Failure, ignore } from '../../../core/callbacks.js';
 import { WireError } from '../../../core/wire-error.js';
 import { whileSubscribing } from '../../../flow/call-stack.js';
 import { subscribeFor } from '../../../flow/subscribe-for.js';
-import { type ReconnectStatus, reconnect, reporterOf } from '../reconnect.js';
+import { type ReconnectStatus, reconnectWith, reporterOf, type Waits } from '../reconnect.js';
 import { session } from '../session.js';
 import { Channels } from './channels.js';
 import type { ChannelOptions, Client, ClientOptions } from './types.js';
@@ -36,13 +36,21 @@ export function createClient<T, Written = T, C extends Connection = Connection>(
   source: Observable<C>,
   options: ClientOptions<T, Written, C>,
 ): Client<T, Written> {
+  return createClientWith(source, options, {});
+}
+
+export function createClientWith<T, Written, C extends Connection>(
+  source: Observable<C>,
+  options: ClientOptions<T, Written, C>,
+  waits: Waits,
+): Client<T, Written> {
   if (!isObservable(source) || 'endpoint' in source) {
     throw badArgument('source', 'a source of connections, such as connect(…); for one connection, use rpc()', source);
   }
   const { codec, setUp = ignore, reconnect: redialling = {} } = checkObject(options);
   checkFunction('setUp', setUp);
   const tellUser = reporterOf(checkObject(redialling).status);
-  const redial = reconnect<void>({ ...redialling, status: report });
+  const redial = reconnectWith<void>({ ...redialling, status: report }, waits);
   const brake = new Brake(redialling.scheduler ?? asyncScheduler);
   const dispatcher = new Dispatcher(rpcSettings(codec, options), true, turnAway);
   const channels = new Channels(dispatcher);
