@@ -29,6 +29,8 @@ export class Call<T, Written> implements Outgoing<Written> {
   sent = false;
   /** Settled or cancelled. */
   done = false;
+  /** The clock of `callTimeout`. */
+  timer: { stop(): void } | undefined = undefined;
 
   constructor(
     readonly draft: Draft<Written>,
@@ -37,4 +39,9 @@ export class Call<T, Written> implements Outgoing<Written> {
     readonly reject: (error: unknown) => void,
     readonly last?: (reply: T) => boolean,
   ) {}
+
+  markDone(): void {
+    this.done = true;
+    this.timer?.stop();
+  }
 }

@@ -1,13 +1,14 @@
 // Invariant: a call is in the outbox or in flight on the present connection, and moves only from the one to the other.
 // So nothing is sent twice, and a lost connection fails just the calls that were written to it.
 
-import type { Observable } from 'rxjs';
+import type { Observable, SchedulerLike } from 'rxjs';
 import { checkFunction, checkObject } from '../../core/arguments.js';
 import { checkWellFormed } from '../../core/bytes.js';
 import type { Failure } from '../../core/callbacks.js';
 import { WireError } from '../../core/wire-error.js';
 import type { Single } from '../../deferred/single.js';
 import { TaskSingle } from '../../deferred/single.js';
+import { IdleTimer } from '../../flow/idle-timer.js';
 import { pausableSource } from '../../flow/pausable-source.js';
 import type { Connection } from '../connection.js';
 import { Call, type Draft, type Notice } from './call.js';
@@ -36,6 +37,7 @@ export class Dispatcher<T, Written> implements MultiplexerOwner<T, Written> {
   readonly outbox = new Outbox<T, Written>();
   readonly demand = new Demand();
   readonly pushes: Pushes<T>;
+  readonly #scheduler: SchedulerLike;
   readonly #turnAway: (tell: () => void) => void;
   #line: Multiplexer<T, Written> | undefined;
   #visit: Visit<T, Written> | undefined;
@@ -43,7 +45,13 @@ export class Dispatcher<T, Written> implements MultiplexerOwner<T, Written> {
   #overrun: Failure | undefined;
 
   /** `turnAway` ends an operation that was over as soon as it started. */
-  constructor(settings: RpcSettings<T, Written>, lasting: boolean, turnAway: (tell: () => void) => void) {
+  constructor(
+    settings: RpcSettings<T, Written>,
+    lasting: boolean,
+    scheduler: SchedulerLike,
+    turnAway: (tell: () => void) => void,
+  ) {
+    this.#scheduler = scheduler;
     this.settings = settings;
     this.lasting = lasting;
     this.#turnAway = turnAway;
@@ -79,7 +87,11 @@ export class Dispatcher<T, Written> implements MultiplexerOwner<T, Written> {
   call(draft: Draft<Written>): Single<T> {
     return new TaskSingle((resolve, reject) => {
       const call = new Call<T, Written>(draft, resolve, reject);
-      return this.start(call) ? () => this.cancel(call) : undefined;
+      if (!this.start(call)) return undefined;
+      const { callTimeout } = this.settings;
+      if (callTimeout > 0 && !call.done)
+        call.timer = new IdleTimer(callTimeout, () => this.#expire(call), this.#scheduler);
+      return () => this.cancel(call);
     });
   }
 
@@ -126,7 +138,7 @@ export class Dispatcher<T, Written> implements MultiplexerOwner<T, Written> {
     const line = this.#line;
     const room = line ? settings.maxInFlight - line.inFlight : -outbox.notices.length;
     if (ended || outbox.callsWaiting >= settings.maxQueue + room) {
-      call.done = true;
+      call.markDone();
       const error = ended ? ended.error : this.#overflow(line ? 'calls' : 'messages');
       this.#turnAway(() => call.reject(error));
       return false;
@@ -150,7 +162,7 @@ export class Dispatcher<T, Written> implements MultiplexerOwner<T, Written> {
   }
 
   settle(call: Call<T, Written>): void {
-    call.done = true;
+    call.markDone();
     if (!call.sent) this.outbox.afterCallLeft();
     this.demand.remove(call);
   }
@@ -177,6 +189,15 @@ export class Dispatcher<T, Written> implements MultiplexerOwner<T, Written> {
     this.pushes.end(failed ? { error } : undefined);
   }
 
+  #expire(call: Call<T, Written>): void {
+    const state = call.sent
+      ? 'It was sent'
+      : `It was never sent, for want of ${this.#line ? 'a turn' : 'a connection'}`;
+    const message = `The call had no reply in ${this.settings.callTimeout} ms (callTimeout). ${state}`;
+    this.cancel(call);
+    call.reject(new WireError('ETIMEDOUT', message));
+  }
+
   #lose(error: unknown, failed: boolean, unsent: Call<T, Written>[]): void {
     const visit = this.#visit;
     const lost = this.#leaveLine();
@@ -188,7 +209,7 @@ export class Dispatcher<T, Written> implements MultiplexerOwner<T, Written> {
   #takeUnsent(): Call<T, Written>[] {
     const unsent = this.outbox.takeCalls();
     for (const call of unsent) {
-      call.done = true;
+      call.markDone();
       this.demand.remove(call);
     }
     return unsent;

@@ -15,8 +15,9 @@ export function rpc<T, Written = T>(
   options: NoInfer<RpcOptions<T, Written>> = {},
 ): Rpc<T, Written> {
   const settings = rpcSettings(codec, options);
-  const { reads } = checkConnection(connection).endpoint;
-  const dispatcher = new Dispatcher(settings, false, (tell) => reads.turnAway(tell));
+  const { endpoint } = checkConnection(connection);
+  const turnAway = (tell: () => void): void => endpoint.reads.turnAway(tell);
+  const dispatcher = new Dispatcher(settings, false, endpoint.settings.scheduler, turnAway);
   dispatcher.connect(connection);
   return {
     call: (message) => dispatcher.call(message),

@@ -1,4 +1,4 @@
-import { checkFunction, checkLimit } from '../../core/arguments.js';
+import { checkDuration, checkFunction, checkLimit } from '../../core/arguments.js';
 import { type Codec, checkCodec } from '../../core/codec.js';
 import { DEFAULT_MAX_QUEUE } from '../../flow/queue-options.js';
 import type { RpcOptions } from './types.js';
@@ -9,6 +9,8 @@ export interface RpcSettings<T, Written> {
   readonly maxInFlight: number;
   readonly maxQueue: number;
   readonly maxId: number;
+  /** 0 for none. */
+  readonly callTimeout: number;
 }
 
 /** Checks the options and fills in the defaults. */
@@ -26,5 +28,6 @@ export function rpcSettings<T, Written>(
     maxInFlight: checkLimit('maxInFlight', options.maxInFlight ?? 1024, 1),
     maxQueue: checkLimit('maxQueue', options.maxQueue ?? DEFAULT_MAX_QUEUE),
     maxId: checkLimit('maxId', options.maxId ?? Infinity, 1),
+    callTimeout: checkDuration('callTimeout', options.callTimeout ?? 0),
   };
 }

@@ -9,6 +9,11 @@ export interface RpcOptions<T, Written = T> {
   isPush?(message: T): boolean;
   /** Makes the message that tells the peer that a call in flight is cancelled. */
   cancel?(call: Written): Written;
+  /**
+   * Cancels a `call` that has had no reply this many milliseconds after it was made, sent or not, and fails it with
+   * `ETIMEDOUT`. The connection goes on. Streams have no such limit. Default: none.
+   */
+  callTimeout?: number;
   /** How many calls may be in flight; further ones wait their turn, unsent. Default 1,024. */
   maxInFlight?: number;
   /** How many calls, pushed messages, and replies of one stream may wait; more is `ENOSPC`. Default 100,000. */

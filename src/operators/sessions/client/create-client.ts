@@ -51,8 +51,9 @@ export function createClientWith<T, Written, C extends Connection>(
   checkFunction('setUp', setUp);
   const tellUser = reporterOf(checkObject(redialling).status);
   const redial = reconnectWith<void>({ ...redialling, status: report }, waits);
-  const brake = new Brake(redialling.scheduler ?? asyncScheduler);
-  const dispatcher = new Dispatcher(rpcSettings(codec, options), true, turnAway);
+  const { scheduler = asyncScheduler } = redialling;
+  const brake = new Brake(scheduler);
+  const dispatcher = new Dispatcher(rpcSettings(codec, options), true, scheduler, turnAway);
   const channels = new Channels(dispatcher);
   const status = new ReplaySubject<ReconnectStatus>(1);
   const dialling = new Subscription();
