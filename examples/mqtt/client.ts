@@ -29,7 +29,6 @@ export function connectMqtt({ clientId = '', keepAlive = 60, reconnect, ...optio
     maxId: 65_535,
     reconnect: { when: (error) => (Object(error).refusal ?? UNAVAILABLE) === UNAVAILABLE, ...reconnect },
   });
-  const topics = new Map<string, Observable<Message>>();
 
   const pings = (keepAlive ? interval(keepAlive * 500) : EMPTY).pipe(map((): Packet => ({ type: 'pingreq' })));
   const acknowledgements = client.pushes.pipe(
@@ -51,19 +50,16 @@ export function connectMqtt({ clientId = '', keepAlive = 60, reconnect, ...optio
 
   /** The messages of a topic. `+` stands for one level, and `#` for all that follow. */
   function topic(filter: string): Observable<Message> {
-    const channel =
-      topics.get(filter) ??
-      client.channel({
-        subscribe: (id) => ({ type: 'subscribe', id, filter, qos: 1 }),
-        unsubscribe: (id) => ({ type: 'unsubscribe', id, filter }),
-        last: () => true,
-        filter(message): message is Message {
-          if (message.type === 'suback' && message.refused) throw new Error(`The broker refuses the topic ${filter}`);
-          return message.type === 'publish' && matches(filter, message.topic);
-        },
-      });
-    topics.set(filter, channel);
-    return channel;
+    return client.channel({
+      key: filter,
+      subscribe: (id) => ({ type: 'subscribe', id, filter, qos: 1 }),
+      unsubscribe: (id) => ({ type: 'unsubscribe', id, filter }),
+      last: () => true,
+      filter(message): message is Message {
+        if (message.type === 'suback' && message.refused) throw new Error(`The broker refuses the topic ${filter}`);
+        return message.type === 'publish' && matches(filter, message.topic);
+      },
+    });
   }
 
   return { publish, topic, status: client.status, close: client.close };

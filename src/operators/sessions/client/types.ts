@@ -25,6 +25,11 @@ export interface ChannelOptions<T, Written = T> {
   subscribe: Written | ((id: number) => Written);
   /** Sent when the last subscriber leaves, if there is a connection. */
   unsubscribe?: Written | ((id: number) => Written);
+  /**
+   * Names the topic. Channels of one topic share one `subscribe` and one `unsubscribe`, those of the first to be
+   * subscribed to. Default: `subscribe` itself, compared by value where it is plain data.
+   */
+  key?: unknown;
   /** Which pushed messages belong to the channel. Default: all. */
   filter?(message: T): boolean;
   /**

@@ -79,6 +79,54 @@ describe('a client', () => {
     expect([bad.end, good.end, peers[0].written]).toEqual(['EBADMSG', undefined, '1\n2\n']);
   });
 
+  const asJson = { codec: json(line()), isPush: () => true };
+
+  it.each([
+    ['equal text', () => ({ subscribe: 'a' }), '"a"'],
+    ['equal objects', () => ({ subscribe: { join: ['a', 1, null] } }), '{"join":["a",1,null]}'],
+    ['one key', () => ({ subscribe: (id) => id, key: 'a' }), '1'],
+  ])('counts the subscribers of channels with %s together', (_, topic, sent) => {
+    const { client, peers, redial } = start(asJson);
+    const join = (filter) => observe(client.channel({ ...topic(), unsubscribe: 'bye', filter }));
+    const [odd, even] = [join((n) => n % 2 === 1), join((n) => n % 2 === 0)];
+    peers[0].send('1\n2\n');
+    peers[0].sink.end();
+    redial();
+    odd.subscription.unsubscribe();
+    peers[1].send('3\n4\n');
+    expect([odd.values, even.values]).toEqual([[1], [2, 4]]);
+    expect(peers.map(({ written }) => written)).toEqual([`${sent}\n`, `${sent}\n`]);
+    even.subscription.unsubscribe();
+    expect(peers[1].written).toBe(`${sent}\n"bye"\n`);
+    join(undefined);
+    expect(peers[1].written.split('\n')).toHaveLength(4);
+  });
+
+  class Hidden {}
+
+  it.each([
+    [{ subscribe: 1 }, { subscribe: '1' }],
+    [{ subscribe: { id: 1n } }, { subscribe: { id: 1 } }],
+    [{ subscribe: [Buffer.from('a')] }, { subscribe: [Buffer.from('b')] }],
+    [{ subscribe: [new Map([[1, 2]])] }, { subscribe: [new Map([[1, 3]])] }],
+    [{ subscribe: new Hidden() }, { subscribe: new Hidden() }],
+    [{ subscribe: () => 'a' }, { subscribe: () => 'a' }],
+    [{ subscribe: 'a' }, { subscribe: 'a', key: Symbol() }],
+  ])('keeps apart channels that may be of different topics (%#)', (...channels) => {
+    const { client, peers } = start({ codec: { ...line(), encode: () => 'sub\n' } });
+    for (const options of channels) observe(client.channel(options));
+    expect(peers[0].written).toBe('sub\nsub\n');
+  });
+
+  it('times a call out while there is no connection, and never sends it', () => {
+    const { client, peers, redial } = start({ callTimeout: 2, reconnect: { minDelay: 4, maxDelay: 4 } });
+    peers[0].sink.end();
+    const call = observe(client.call('a'));
+    for (let ms = 0; ms < 4; ms++) redial();
+    expect([call.end, peers[1].written]).toEqual(['ETIMEDOUT', '']);
+    expect(call.error.message).toMatch(/never sent, for want of a connection/);
+  });
+
   it.each([
     [{ setUp: (c) => c.missing() }, 1],
     [{ setUp: (c) => c.missing(), reconnect: { when: () => true } }, 0],
