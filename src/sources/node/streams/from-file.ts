@@ -1,8 +1,9 @@
-import { createReadStream } from 'node:fs';
+import { Buffer } from 'node:buffer';
+import { close, open, read } from 'node:fs';
 import type { Observable } from 'rxjs';
 import { badArgument, checkInteger, checkLimit } from '../../../core/arguments.js';
-import { asPendingWork } from '../../../flow/pausable-source.js';
-import { fromReadable } from './from-readable.js';
+import { ignore } from '../../../core/callbacks.js';
+import { asPendingWork, type Outlet, pausableSource } from '../../../flow/pausable-source.js';
 
 /** Options of {@link fromFile}. */
 export interface FileOptions {
@@ -17,7 +18,7 @@ export interface FileOptions {
 /** A pausable source of the bytes of a file, which is opened for each subscription and closed with it. */
 export function fromFile(
   path: string | URL,
-  { start, end, readSize = 65_536 }: FileOptions = {},
+  { start, end = Infinity, readSize = 65_536 }: FileOptions = {},
 ): Observable<Uint8Array> {
   // Not `instanceof`: under jsdom, the global `URL` is not Node's.
   if (typeof path !== 'string' && typeof path?.href !== 'string') {
@@ -25,6 +26,56 @@ export function fromFile(
   }
   checkInteger('readSize', readSize, 1);
   if (start !== undefined) checkInteger('start', start);
-  if (end !== undefined) checkLimit('end', end, start);
-  return asPendingWork(fromReadable(() => createReadStream(path, { start, end, highWaterMark: readSize })));
+  checkLimit('end', end, start);
+  return asPendingWork(
+    pausableSource((outlet) =>
+      open(path, 'r', (error, fd) => (error ? outlet.error(error) : readFrom(fd, start, end, readSize, outlet))),
+    ),
+  );
+}
+
+/** Reads one chunk ahead of the outlet. It does without a `ReadStream`, which adds a tenth to a short program's time. */
+function readFrom(
+  fd: number,
+  start: number | undefined,
+  end: number,
+  readSize: number,
+  outlet: Outlet<Uint8Array>,
+): void {
+  let position = start ?? 0;
+  let reading = false;
+  /** What the last read brought, until the outlet is open. */
+  let emit: (() => void) | undefined;
+
+  function readNext(): void {
+    reading = true;
+    const room = Buffer.allocUnsafeSlow(Math.min(readSize, end + 1 - position));
+    // A pipe has no positions, so none is given unless the user has asked for one.
+    read(fd, room, 0, room.length, start === undefined ? null : position, (error, size) => {
+      reading = false;
+      if (outlet.closed) return close(fd, ignore);
+      emit = () => (error ? outlet.error(error) : size === 0 ? outlet.complete() : pass(room, size));
+      flush();
+    });
+  }
+
+  function pass(room: Buffer, size: number): void {
+    position += size;
+    readNext();
+    // A short read is copied, as the rest of its room is memory that was never cleared.
+    outlet.next(size === room.length ? room : Buffer.alloc(size, room));
+  }
+
+  function flush(): void {
+    const waiting = emit;
+    if (!waiting || outlet.held) return;
+    emit = undefined;
+    waiting();
+  }
+
+  if (outlet.closed) return void close(fd, ignore);
+  // A read that is under way could otherwise land on another file that has been given the same number.
+  outlet.add(() => reading || close(fd, ignore));
+  outlet.onChange = flush;
+  readNext();
 }

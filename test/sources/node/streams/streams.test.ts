@@ -1,9 +1,11 @@
+import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { createReadStream, readdirSync, writeFileSync } from 'node:fs';
+import { realpath, writeFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
 import { Duplex, PassThrough, Readable, Writable } from 'node:stream';
 import { pathToFileURL } from 'node:url';
-import { NEVER, Subject } from 'rxjs';
+import { NEVER, Subject, take, timer } from 'rxjs';
 import { line, lines, paced } from 'rxwire';
 import { fromDuplex, fromFile, fromReadable } from 'rxwire/node';
 import { describe, expect, test } from 'vitest';
@@ -164,6 +166,56 @@ describe('fromFile', () => {
   test('can be named as the source to hold', () => {
     const source = fromFile(file(''));
     expect(() => paced(() => NEVER, { source })).not.toThrow();
+  });
+
+  test.each([{}, { start: 3 }, { end: 0 }, { end: 7 }, { start: 9, end: 99 }, { start: 99 }])(
+    'gives the chunks that createReadStream does, with %j',
+    async (range) => {
+      const path = file('0123456789');
+      const chunks = await collect(fromFile(path, { ...range, readSize: 4 }));
+      expect(chunks).toEqual(await createReadStream(path, { ...range, highWaterMark: 4 }).toArray());
+      expect(chunks.map(({ buffer }) => buffer.byteLength)).toEqual(chunks.map(({ length }) => length));
+    },
+  );
+
+  test('reads a named pipe, which has no positions', async () => {
+    const path = join(scratchFolder(), 'pipe');
+    execFileSync('mkfifo', [path]);
+    const [text] = await Promise.all([textOf(fromFile(path)), writeFile(path, 'piped')]);
+    expect(text).toBe('piped');
+  });
+
+  test.runIf(process.platform === 'linux').each([
+    ['at its end', (source) => collect(source)],
+    ['while a read is under way', (source) => collect(source.pipe(take(1)))],
+    [
+      'when a slow consumer leaves',
+      (source) =>
+        collect(
+          source.pipe(
+            paced(() => timer(5)),
+            take(1),
+          ),
+        ),
+    ],
+    ['after an error', (_, folder) => failure(collect(fromFile(folder)))],
+  ])('closes the file %s', async (_, use) => {
+    const path = file('0123456789');
+    const folder = dirname(path);
+    const isOurs = (fd) =>
+      realpath(`/proc/self/fd/${fd}`).then(
+        (target) => target.startsWith(folder),
+        () => false,
+      );
+    const countOpen = async () => (await Promise.all(readdirSync('/proc/self/fd').map(isOurs))).filter(Boolean).length;
+    const stuck = fromFile(path, { readSize: 1 })
+      .pipe(paced(() => NEVER))
+      .subscribe();
+    while ((await countOpen()) === 0);
+    stuck.unsubscribe();
+    fromFile(path).subscribe().unsubscribe();
+    await use(fromFile(path, { readSize: 1 }), folder);
+    await expect.poll(countOpen, { timeout: 30_000 }).toBe(0);
   });
 
   test('passes system errors through', async () => {
