@@ -1,21 +1,18 @@
 /** A first-in, first-out set. With one member, which is the usual case, it allocates nothing. */
 export class OrderedSet<T extends object> {
-  #oldest: T | undefined;
+  /** The oldest member. Only the set itself changes this. */
+  first: T | undefined = undefined;
   #others: Set<T> | undefined;
   /** A fresh iterator would step over every deleted entry again. This one is never run to its end, so it stays live. */
   #cursor: Iterator<T> | undefined;
 
-  get first(): T | undefined {
-    return this.#oldest;
-  }
-
   /** Returns whether it is new. */
   add(item: T): boolean {
-    if (!this.#oldest) {
-      this.#oldest = item;
+    if (!this.first) {
+      this.first = item;
       return true;
     }
-    if (item === this.#oldest || this.#others?.has(item)) return false;
+    if (item === this.first || this.#others?.has(item)) return false;
     this.#others ??= new Set();
     this.#others.add(item);
     return true;
@@ -24,10 +21,10 @@ export class OrderedSet<T extends object> {
   /** Returns whether it was there. */
   delete(item: T): boolean {
     const others = this.#others;
-    if (item === this.#oldest) {
+    if (item === this.first) {
       this.#cursor ??= others?.values();
-      this.#oldest = this.#cursor?.next().value;
-      others?.delete(this.#oldest as T);
+      this.first = this.#cursor?.next().value;
+      others?.delete(this.first as T);
     } else if (!others?.delete(item)) {
       return false;
     }
@@ -37,6 +34,6 @@ export class OrderedSet<T extends object> {
 
   /** A copy, oldest first. */
   toArray(): T[] {
-    return this.#oldest ? [this.#oldest, ...(this.#others ?? [])] : [];
+    return this.first ? [this.first, ...(this.#others ?? [])] : [];
   }
 }

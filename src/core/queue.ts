@@ -2,28 +2,27 @@ const COMPACT_AFTER = 1024;
 
 /** First in, first out, in constant time: `Array#shift` moves every element of a long array. */
 export class Queue<T> {
+  /** Only the queue itself changes this. */
+  length = 0;
   #items: (T | undefined)[] = [];
   #head = 0;
-
-  get length(): number {
-    return this.#items.length - this.#head;
-  }
 
   get first(): T | undefined {
     return this.#items[this.#head];
   }
 
   push(item: T): void {
-    this.#items.push(item);
+    this.#items[this.#head + this.length++] = item;
   }
 
   /** Only for a queue that is not empty. */
   shift(): T {
     const item = this.#items[this.#head] as T;
     this.#items[this.#head++] = undefined;
-    if (this.#head === this.#items.length) {
-      this.clear();
-    } else if (this.#head > COMPACT_AFTER && this.#head * 2 > this.#items.length) {
+    // A queue that never holds more than one item keeps its array, and so allocates nothing.
+    if (--this.length === 0 && this.#items.length === 1) {
+      this.#head = 0;
+    } else if (this.length === 0 || (this.#head > COMPACT_AFTER && this.#head > this.length)) {
       this.#items = this.#items.slice(this.#head);
       this.#head = 0;
     }
@@ -32,11 +31,13 @@ export class Queue<T> {
 
   /** Takes back the latest `push`. */
   pop(): T | undefined {
-    return this.length > 0 ? this.#items.pop() : undefined;
+    if (this.length === 0) return undefined;
+    this.length--;
+    return this.#items.pop();
   }
 
   clear(): void {
     this.#items = [];
-    this.#head = 0;
+    this.#head = this.length = 0;
   }
 }

@@ -58,7 +58,7 @@ class ValvedOutlet<T> implements Outlet<T> {
   next(value: T): void {
     const outer = swapValve(this.valve);
     try {
-      if (this.valve.enclosing) this.valve.notify(() => this.#subscriber.next(value));
+      if (this.valve.enclosing) this.#notifyOf(value);
       else this.#subscriber.next(value);
     } finally {
       swapValve(outer);
@@ -77,6 +77,11 @@ class ValvedOutlet<T> implements Outlet<T> {
 
   add(teardown: TeardownLogic): void {
     this.#subscriber.add(teardown);
+  }
+
+  /** Apart from `next`, which would otherwise allocate for the closure at each value. */
+  #notifyOf(value: T): void {
+    this.valve.notify(() => this.#subscriber.next(value));
   }
 }
 

@@ -29,7 +29,9 @@ export class Valve {
   enclosing: Valve | undefined = undefined;
   /** Set by `decouple`, whose next value may be the one that cancels the work that its last one started. */
   interrupts = false;
-  /** Oldest first. Only there while it is held, to spare each of many idle connections the set. */
+  /** The owner must not emit. Only `hold` and `release` set it. */
+  held = false;
+  /** Oldest first. Made at the first hold, to spare each of many idle connections the set. */
   holders: OrderedSet<Holder> | undefined = undefined;
   #pauses = 0;
   #notifying = 0;
@@ -39,11 +41,6 @@ export class Valve {
   /** `onChange` runs after the valve has closed or opened; the owner reads `held` and `paused` to see which. */
   constructor(onChange?: () => void) {
     this.#onChange = onChange;
-  }
-
-  /** The owner must not emit. */
-  get held(): boolean {
-    return !!this.holders;
   }
 
   /** Held by an explicit pause. */
@@ -72,12 +69,13 @@ export class Valve {
     const changes = holder.pauses ? this.#pauses++ === 0 : !this.held;
     this.holders ??= new OrderedSet();
     this.holders.add(holder);
+    this.held = true;
     if (changes) this.#tell(this.#onChange);
   }
 
   release(holder: Holder): void {
     this.holders?.delete(holder);
-    if (!this.holders?.first) this.holders = undefined;
+    this.held = this.holders?.first !== undefined;
     if (holder.pauses ? --this.#pauses === 0 : !this.held) this.#tell(this.#onChange);
   }
 

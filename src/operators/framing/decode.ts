@@ -39,7 +39,9 @@ function run<T>(source: Observable<Chunk>, codec: ReadCodec<T>, subscriber: Subs
   let draining = false;
 
   function drain(): void {
-    if (!draining && !subscriber.closed) valve.notify(emit);
+    if (draining || subscriber.closed) return;
+    if (valve.enclosing) valve.notify(emit);
+    else emit();
   }
 
   function emit(): void {
