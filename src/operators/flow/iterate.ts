@@ -7,9 +7,29 @@ import { Holds } from '../../flow/holds.js';
 import type { QueueOptions, QueueSettings } from '../../flow/queue-options.js';
 import { queueOverflow, queueSettings } from '../../flow/queue-options.js';
 
-interface Pull<T> {
-  resolve(result: IteratorResult<T, undefined>): void;
-  reject(error: unknown): void;
+/** One call of `next`. Most are answered before that returns, and then cost only a settled promise. */
+class Pull<T> {
+  #answer: Promise<IteratorResult<T, undefined>> | undefined;
+  #settle: ((answer: IteratorResult<T, undefined> | Promise<never>) => void) | undefined;
+
+  resolve(result: IteratorResult<T, undefined>): void {
+    if (this.#settle) this.#settle(result);
+    else this.#answer = Promise.resolve(result);
+  }
+
+  reject(error: unknown): void {
+    if (this.#settle) this.#settle(Promise.reject(error));
+    else this.#answer = Promise.reject(error);
+  }
+
+  promise(): Promise<IteratorResult<T, undefined>> {
+    return (
+      this.#answer ??
+      new Promise((resolve) => {
+        this.#settle = resolve;
+      })
+    );
+  }
 }
 
 /**
@@ -72,14 +92,17 @@ function iterator<T>(source$: Observable<T>, settings: QueueSettings): AsyncIter
     });
   }
 
+  function next(): Promise<IteratorResult<T, undefined>> {
+    const pull = new Pull<T>();
+    pulls.push(pull);
+    if (done) finish();
+    else if (steps++ > 0) backlog.flush();
+    else start();
+    return pull.promise();
+  }
+
   return {
-    next: () =>
-      new Promise((resolve, reject) => {
-        pulls.push({ resolve, reject });
-        if (done) finish();
-        else if (steps++ > 0) backlog.flush();
-        else start();
-      }),
+    next,
     async return() {
       finish();
       return { done: true, value: undefined };
