@@ -1,4 +1,5 @@
-// Byte and text primitives in their portable forms. Each gives way to a speedup where there is one.
+// Byte and text primitives in their portable forms. Each gives way to a speedup where there is one, by a conditional
+// expression: that is the form from which a bundler for the browser drops the dead branch.
 
 import { speedups } from './speedups.js';
 
@@ -17,20 +18,26 @@ export function textDecoder(encoding: string, options?: TextDecoderOptions): Tex
 
 /** One character a byte. `TextDecoder` cannot do it: its "latin1" is Windows-1252. */
 export function decodeLatin1(bytes: Uint8Array, from: number, to: number): string {
-  if (speedups) return speedups.decodeLatin1(bytes, from, to);
+  return speedups ? speedups.decodeLatin1(bytes, from, to) : fromCharCodes(bytes.subarray(from, to));
+}
+
+function fromCharCodes(bytes: Uint8Array): string {
   let text = '';
-  for (let at = from; at < to; at += CHAR_CODES_AT_ONCE) {
-    text += String.fromCharCode.apply(null, bytes.subarray(at, Math.min(to, at + CHAR_CODES_AT_ONCE)) as never);
+  for (let at = 0; at < bytes.length; at += CHAR_CODES_AT_ONCE) {
+    text += String.fromCharCode.apply(null, bytes.subarray(at, at + CHAR_CODES_AT_ONCE) as never);
   }
   return text;
 }
 
 /** Gives `undefined` for invalid UTF-8. A byte-order mark is kept, as U+FEFF. */
 export function decodeUtf8(bytes: Uint8Array, from: number, to: number): string | undefined {
-  if (speedups) return speedups.decodeUtf8(bytes, from, to);
+  return speedups ? speedups.decodeUtf8(bytes, from, to) : decodeStrictly(bytes.subarray(from, to));
+}
+
+function decodeStrictly(bytes: Uint8Array): string | undefined {
   strictDecoder ??= textDecoder('utf-8', { ignoreBOM: true, fatal: true });
   try {
-    return strictDecoder.decode(bytes.subarray(from, to));
+    return strictDecoder.decode(bytes);
   } catch {
     return undefined;
   }
@@ -58,6 +65,5 @@ export function indexOfByte(bytes: Uint8Array, byte: number, from: number, to: n
   let at = from;
   for (; at < to && at < from + SHORT_SEARCH; at++) if (bytes[at] === byte) return at;
   if (at >= to) return -1;
-  const part = bytes.subarray(0, to);
-  return speedups ? speedups.indexOf(part, byte, at) : part.indexOf(byte, at);
+  return speedups ? speedups.indexOf(bytes, byte, at, to) : bytes.subarray(0, to).indexOf(byte, at);
 }

@@ -9,7 +9,7 @@ export interface Speedups {
   encodeUtf8(text: string): Uint8Array;
   /** A `Buffer`, which a Node stream takes without converting it. */
   encodeForStream(text: string): Uint8Array;
-  indexOf(bytes: Uint8Array, byte: number, from: number): number;
+  indexOf(bytes: Uint8Array, byte: number, from: number, to: number): number;
   decodeBlock(bytes: Uint8Array, from: number, to: number): TextBlock;
   /** Node's own, where the global is hidden. */
   readonly TextDecoder: typeof TextDecoder | undefined;
@@ -77,7 +77,7 @@ function detect(): Speedups | undefined {
     generate,
     decodeUtf8,
     decodeLatin1: (bytes, from, to) => latin1Slice.call(bytes, from, to),
-    indexOf: (bytes, byte, from) => indexOf.call(bytes, byte, from),
+    indexOf: (bytes, byte, from, to) => indexOf.call(to < bytes.length ? bytes.subarray(0, to) : bytes, byte, from),
     encodeForStream: (text) => Buffer.from(text),
     encodeUtf8(text) {
       const pooled = Buffer.from(text);
@@ -85,7 +85,8 @@ function detect(): Speedups | undefined {
     },
     decodeBlock(bytes, start, end) {
       const latin1 = latin1Slice.call(bytes, start, end);
-      const plain = isAscii(end - start === bytes.length ? bytes : bytes.subarray(start, end));
+      // A block is often all of a chunk but its first few bytes, and a view of it costs as much as the check.
+      const plain = (2 * (end - start) > bytes.length && isAscii(bytes)) || isAscii(bytes.subarray(start, end));
       const mixed = plain
         ? undefined
         : new MixedLines(latin1, (from, to) => decodeUtf8(bytes, start + from, start + to));

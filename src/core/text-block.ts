@@ -5,7 +5,10 @@ import { speedups } from './speedups.js';
 export type { TextBlock };
 
 export function decodeBlock(bytes: Uint8Array, start: number, end: number): TextBlock {
-  if (speedups) return speedups.decodeBlock(bytes, start, end);
+  return speedups ? speedups.decodeBlock(bytes, start, end) : decodePortably(bytes, start, end);
+}
+
+function decodePortably(bytes: Uint8Array, start: number, end: number): TextBlock {
   const text = decodeUtf8(bytes, start, end);
   const ascii = text?.length === end - start ? text : undefined;
   return { start, end, ascii, mixed: undefined, latin1: ascii };
