@@ -5,9 +5,17 @@
 //   +------+-----------------+---------+     mistake cannot pass for a header. The length is big-endian.
 
 import { checkChoice } from '../../core/arguments.js';
-import { type Chunk, concatBytes } from '../../core/bytes.js';
+import { type Chunk, concatBytes, toBytes } from '../../core/bytes.js';
 import { type Codec, type Decoder, NEED_MORE } from '../../core/codec.js';
-import { cannotEncode, type OversizedOptions, payloadOf, takeBytes, type ViewOptions } from '../shared/framing.js';
+import { decodeUtf8 } from '../../core/platform.js';
+import {
+  cannotEncode,
+  checkEncodedSize,
+  type OversizedOptions,
+  payloadOf,
+  takeBytes,
+  type ViewOptions,
+} from '../shared/framing.js';
 import { SizeLimit } from './size-limit.js';
 
 /** The two kinds of WebSocket message. */
@@ -29,6 +37,8 @@ export interface WebSocketMessageOptions<Type extends WebSocketMessageType = Web
 const TEXT = 0xf9;
 const BINARY = 0xfa;
 const HEADER = 5;
+const TEXT_ROOM = '     ';
+const BINARY_ROOM = /* @__PURE__ */ new Uint8Array(HEADER);
 const LONGEST = 0xffff_ffff;
 
 /**
@@ -60,7 +70,9 @@ export function webSocketMessage<Type extends WebSocketMessageType = WebSocketMe
     const total = HEADER + size;
     if (input.length < total) return input.need(total);
     if (!isText) return takeBytes(input, HEADER, total, total, copy);
-    const text = input.text(HEADER, total);
+    // A window mostly holds one message, for which `input.text` would decode a block in vain. It does name a fault.
+    const { bytes, start } = input;
+    const text = decodeUtf8(bytes, start + HEADER, start + total) ?? input.text(HEADER, total);
     input.consume(total);
     return text;
   };
@@ -70,10 +82,14 @@ export function webSocketMessage<Type extends WebSocketMessageType = WebSocketMe
     decoder: () => decode as Decoder<WebSocketMessage<Type>>,
     encode(value) {
       const isText = typeof value === 'string';
-      const payload = payloadOf(value, maxBytes);
+      // Text is encoded with room for its header, as memory of its own for each message would cost more than the rest.
+      const message = isText ? toBytes(TEXT_ROOM + value) : concatBytes([BINARY_ROOM, payloadOf(value, maxBytes)]);
+      const size = message.length - HEADER;
+      checkEncodedSize(size, maxBytes);
       if (refuses(isText)) throw cannotEncode(wrongType);
-      const size = payload.length;
-      return concatBytes([Uint8Array.of(isText ? TEXT : BINARY, size >>> 24, size >>> 16, size >>> 8, size), payload]);
+      message[0] = isText ? TEXT : BINARY;
+      for (let at = 1; at < HEADER; at++) message[at] = size >>> (32 - 8 * at);
+      return message;
     },
   };
 }
