@@ -1,8 +1,10 @@
 // Races the contestants of each work: a process each, runs interleaved, medians of CPU time.
 
-import { fork } from 'node:child_process';
+import { execFile, fork } from 'node:child_process';
 import { once } from 'node:events';
-import { median, printTable, rounded, verdict } from './support.js';
+import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
+import { median, rounded } from './support.js';
 
 const WARM_RUNS = 3;
 const TIMED_RUNS = 15;
@@ -18,6 +20,15 @@ async function startContestant(work, name) {
   }
   await answer();
   return { name, stop: () => child.kill(), ask: (request) => child.send(request) && answer() };
+}
+
+/** A contestant that is a program starts afresh for each run, and prints its answer as it exits. */
+function asProgram(name, url) {
+  async function ask({ address, check }) {
+    const args = [fileURLToPath(url), address, ...(check ? ['check'] : [])];
+    return JSON.parse((await promisify(execFile)(process.execPath, args)).stdout);
+  }
+  return { name, ask, stop() {} };
 }
 
 /** Gives each contestant's nanoseconds for one unit of the work. */
@@ -41,7 +52,9 @@ async function race(work) {
   const { address, stop } = await work.serve();
   const contestants = [];
   try {
-    for (const name of Object.keys(work.contestants)) contestants.push(await startContestant(work, name));
+    for (const [name, how] of Object.entries(work.contestants)) {
+      contestants.push(how instanceof URL ? asProgram(name, how) : await startContestant(work, name));
+    }
     const results = [];
     for (const mode of work.modes) results.push({ mode, ns: await raceIn(mode, work, address, contestants) });
     return results;
@@ -51,26 +64,18 @@ async function race(work) {
   }
 }
 
-/** The target holds for the first mode; the others show how far the lead carries. */
+/** One row for each of the work's targets. Its times are those of the first mode. */
 function rowsOf(work, results) {
   return work.targets.map(({ against, target, ours = 'rxwire' }) => {
-    const [{ ns }] = results;
+    const [{ ns, mode: firstMode }] = results;
     const fastest = (times) => against.toSorted((a, b) => times[a] - times[b])[0];
-    const ratios = results.map((result) => result.ns[fastest(result.ns)] / result.ns[ours]);
-    const cells = ['64 KiB', '1,460 B', 'TCP'].map(
-      (mode) => ratios[work.modes.indexOf(mode)]?.toFixed(2).concat('x') ?? '',
-    );
-    const name = ours === 'rxwire' ? work.name : `${work.name}, ${ours}`;
-    const goal = target ? `${Number(target.toFixed(2))}x ${verdict(ratios[0] >= target)}` : '';
-    return [
-      name,
-      rounded(ns[ours]),
-      ns.floor ? rounded(ns.floor) : '',
-      fastest(ns),
-      rounded(ns[fastest(ns)]),
-      ...cells,
-      goal,
-    ];
+    return {
+      name: ours === 'rxwire' ? work.name : `${work.name}, ${ours}`,
+      rival: fastest(ns),
+      ns: { ours: ns[ours], floor: ns.floor, rival: ns[fastest(ns)] },
+      ratios: Object.fromEntries(results.map(({ mode, ns }) => [mode, ns[fastest(ns)] / ns[ours]])),
+      targets: typeof target === 'number' ? { [firstMode]: target } : (target ?? {}),
+    };
   });
 }
 
@@ -84,6 +89,5 @@ export async function runRaces(works) {
     }
     rows.push(...rowsOf(work, results));
   }
-  const head = ['Work', 'rxwire, ns', 'Floor, ns', 'Against', 'Its ns', '64 KiB', '1,460 B', 'TCP', 'Target'];
-  if (rows.length > 0) printTable('Speed', head, rows);
+  return rows;
 }

@@ -4,6 +4,7 @@ import { readFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { runMemory } from './memory.js';
 import { runRaces } from './race.js';
+import { printRaces } from './report.js';
 import { runScaling } from './scaling.js';
 import { warmUp } from './warm-up.js';
 import { works } from './works/index.js';
@@ -13,7 +14,7 @@ const { dependencies } = JSON.parse(readFileSync(new URL('./peers/package.json',
 const versions = Object.entries(dependencies).map((peer) => peer.join(' '));
 console.log(`Node ${process.version} on ${cpus().length} cores of ${cpus()[0].model}; ${versions.join(', ')}.`);
 
-await runRaces(works.filter(({ name }) => pattern.test(name)));
+printRaces(await runRaces(works.filter(({ name }) => pattern.test(name))));
 warmUp();
 if (pattern.test('scaling')) await runScaling();
 if (pattern.test('memory')) await runMemory();

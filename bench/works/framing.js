@@ -34,6 +34,9 @@ function scanRecipe() {
   );
 }
 
+const LINE_RIVALS = ['split2', 'readline', 'scan + mergeMap'];
+const ON_A_NETWORK = { '1,460 B': 1.2, TCP: 1.2 };
+
 const lineReaders = {
   rxwire: operator(lines),
   floor: lineFloor(),
@@ -87,7 +90,7 @@ export const framingWorks = [
     readers: lineReaders,
     targets: [
       { against: ['split2', 'readline'], target: 2.5 },
-      { against: ['scan + mergeMap'], target: 1.3 },
+      { against: LINE_RIVALS, target: { '64 KiB': 1.3, ...ON_A_NETWORK } },
     ],
   }),
   readingWork({
@@ -95,7 +98,7 @@ export const framingWorks = [
     units: 200_000,
     frame: (index) => `${filled(index, 50 + (index % 16), 'grüße aus Köln, 東京 and Αθήνα for 5 € ')}🙂\n`,
     readers: lineReaders,
-    targets: [{ against: ['split2', 'readline', 'scan + mergeMap'], target: 2 }],
+    targets: [{ against: LINE_RIVALS, target: { '64 KiB': 2, ...ON_A_NETWORK } }],
   }),
   ...prefixWorks(64, 200_000, 3),
   ...prefixWorks(4096, 30_000, 2),

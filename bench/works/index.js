@@ -1,8 +1,10 @@
 // A work has a `name`, a count of `units`, its `modes`, a `serve()` that starts its peer in the parent process,
 // `contestants` that each give `{ run(sink), stop }` for a mode, and `targets`.
 
+import { clientWorks } from './clients.js';
 import { framingWorks } from './framing.js';
 import { redisWorks } from './redis.js';
+import { wholeProcessWork } from './whole-process.js';
 import { writeWorks } from './writes.js';
 
-export const works = [...framingWorks, ...writeWorks, ...redisWorks];
+export const works = [wholeProcessWork, ...framingWorks, ...writeWorks, ...clientWorks, ...redisWorks];

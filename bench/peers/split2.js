@@ -1,0 +1,3 @@
+// Apart from the other rivals, for a process whose start-up is timed.
+
+export { default as split2 } from 'split2';
