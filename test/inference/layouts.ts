@@ -68,6 +68,19 @@ typeOf(flat).is<
   }>
 >(true);
 
+const point = { x: int(8), label: string({ size: 'n' }) };
+type Point = { x: number; label: string };
+typeOf(sized(uint(8), { x: int(8) })).is<Layout<{ x: number }>>(true);
+typeOf(sized('length', point)).is<NeedsField<'length' | 'n', Point>>(true);
+typeOf(checksummed({ n: uint(8), ...point }, uint(32), crc32)).is<Layout<{ n: number; x: number; label: string }>>(
+  true,
+);
+typeOf(struct({ n: uint(8) }, when('n', [1], point))).is<Layout<{ n: number; x?: number; label?: string }>>(true);
+typeOf(array(point, { count: 2 })).is<NeedsField<'n', Point[]>>(true);
+typeOf(nullable(0, point)).is<NeedsField<'n', Point | null>>(true);
+typeOf(bounded(point, { maxBytes: 9 })).is<NeedsField<'n', Point>>(true);
+typeOf(convert({ x: int(8) }, { decode: ({ x }) => x, encode: (x) => ({ x }) })).is<Layout<number>>(true);
+
 const command = variant('type', uint(8), { ping: [1], move: [2, { x: int(16) }] }, { otherwise: { rest: line() } });
 valueIn(command).is<{ type: 'ping' } | { type: 'move'; x: number } | { type: 'unknown'; tag: number; rest: string }>(
   true,
@@ -151,5 +164,9 @@ decode(struct({ data: bytes({ size: 'length' }) }, { length: uint(8) }));
 decode(struct({ data: bytes({ size: 'data' }) }));
 // @ts-expect-error only one case has the field
 decode(struct(variant('type', uint(8), { a: [1, { n: uint(8) }], b: [2] }), { data: bytes({ size: 'n' }) }));
+// @ts-expect-error a field of a record is a layout
+sized(uint(8), { x: 1 });
+// @ts-expect-error the record names no earlier field
+decode(sized(uint(8), point));
 // @ts-expect-error the body is no Tree
 recursive<Tree>((self) => struct({ kids: array(self, { count: uint(8) }) }));

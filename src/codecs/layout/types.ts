@@ -25,6 +25,9 @@ export type Field<T = unknown> = ReadCodec<T> | NeedsField<string, T>;
 /** A piece of an object: a record of named fields, or a layout that gives an object or nothing. */
 export type Part = Field<object | undefined> | { readonly [name: string]: Field };
 
+/** What a layout stands around: a layout, any codec, or a record of named fields, which means their `struct`. */
+export type Body = Field | Part;
+
 /** A size or count: a number, the layout of a number that comes just before, or the name of an earlier field. */
 export type Size = number | Field<number | bigint> | string;
 
@@ -78,6 +81,12 @@ type PartValue<P> = P extends Field ? Spread<Infer<P>> : RecordValue<P>;
 type PartNeeds<P> = P extends Field
   ? Needs<P>
   : { [Key in keyof P]: Exclude<Needs<P[Key]>, Exclude<keyof P, Key>> }[keyof P];
+
+/** The value of a {@link Body}. */
+export type BodyValue<B> = B extends Field ? Infer<B> : Flat<RecordValue<B>>;
+
+/** The outside fields that a {@link Body} names. */
+export type BodyNeeds<B> = Extract<PartNeeds<B>, string>;
 
 /** The object that `Parts` add up to. */
 export type PartsValue<Parts, Before = unknown> = Parts extends readonly [infer First, ...infer Rest]

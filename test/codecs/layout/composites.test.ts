@@ -57,6 +57,30 @@ describe('struct', () => {
   });
 });
 
+describe('a record as a body', () => {
+  const record = { a: u8, b: u8 };
+  const value = { a: 1, b: 2 };
+
+  it('means its struct', () => {
+    verify(L.sized(u8, record), ['02 0102', value]);
+    verify(L.sized(u8, {}), ['00', {}]);
+    verify(L.bounded(record, { maxBytes: 2 }), ['0102', value]);
+    verify(L.array(record, { count: u8 }), ['01 0102', [value]]);
+    verify(L.nullable(0xff, record), ['0102', value], ['ff', null]);
+    verify(L.convert(record, { decode: ({ a, b }) => [a, b], encode: ([a, b]) => ({ a, b }) }), ['0102', [1, 2]]);
+  });
+
+  it('merges as a part, and nests under a name', () => {
+    const summed = L.checksummed({ c: u8 }, u8, ([byte]) => byte + 1);
+    const layout = L.struct({ on: u8 }, L.when('on', [1], record), summed, { inner: L.when('on', [1], record) });
+    verify(layout, ['01 0102 0708 0102', { on: 1, ...value, c: 7, inner: value }], ['00 0708', { on: 0, c: 7 }]);
+  });
+
+  it('names a field that is no layout', () => {
+    expect(() => L.sized(u8, { on: L.flag })).toThrow(/The field on .* \(call it/);
+  });
+});
+
 describe('array', () => {
   it('takes a count, an end mark, or the rest, and items of odd bits', () => {
     verify(L.array(L.int(8), { count: L.varint() }), ['02 01 ff', [1, -1]], ['00', []]);

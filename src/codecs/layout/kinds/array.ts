@@ -2,11 +2,12 @@ import { checkObject } from '../../../core/arguments.js';
 import type { Coder, Values } from '../engine/coder.js';
 import { type Compiler, type Measured, type Node, VARIES } from '../engine/compiler.js';
 import type { Cursor } from '../engine/cursor.js';
-import { define, nodeOf } from '../engine/define.js';
+import { define } from '../engine/define.js';
 import { markOf, matching, showBytes, skipMark, writeBytes } from '../engine/marks.js';
 import { compileSize, type SizeSource, sizeSourceOf } from '../engine/size.js';
 import { ANY_INDEX } from '../engine/trail.js';
-import type { Declared, Field, Infer, Mark, Needs, Size } from '../types.js';
+import type { Body, BodyNeeds, BodyValue, Declared, Mark, Needs, Size } from '../types.js';
+import { bodyOf } from './struct.js';
 
 /** Options of {@link array}: one of them, or neither for the rest of the enclosing region. */
 export interface ArrayOptions<S extends Size = Size> {
@@ -32,15 +33,15 @@ const SHORT_ARRAY = 16;
 const EMPTY_ITEM = 'an item must take at least one byte, unless the count is fixed';
 
 /** Items of one layout: so many, or up to an end mark, or else the rest of the enclosing region. */
-export function array<Item extends Field, S extends Size = never>(
+export function array<Item extends Body, S extends Size = never>(
   item: Item,
   options: ArrayOptions<S> = {},
-): Declared<Infer<Item>[], Needs<Item | S>> {
+): Declared<BodyValue<Item>[], BodyNeeds<Item> | Needs<S>> {
   const { count, end } = checkObject(options);
   if (count !== undefined && end !== undefined) throw new TypeError('An array takes a count or an end, not both');
   const node: ArrayNode = {
     kind: 'array',
-    item: nodeOf('item', item),
+    item: bodyOf('item', item),
     count: count === undefined ? undefined : sizeSourceOf('count', count),
     end: end === undefined ? undefined : markOf('end', end),
     compile: (compiler) => compileArray(compiler, node),

@@ -1,9 +1,10 @@
 import { checkLimit, checkObject } from '../../../core/arguments.js';
 import type { Coder } from '../engine/coder.js';
 import { around, type Node } from '../engine/compiler.js';
-import { define, nodeOf } from '../engine/define.js';
+import { define } from '../engine/define.js';
 import { tooLarge } from '../engine/errors.js';
-import type { Declared, Field, Infer, Needs } from '../types.js';
+import type { Body, BodyNeeds, BodyValue, Declared } from '../types.js';
+import { bodyOf } from './struct.js';
 
 /** The limits of {@link bounded}. Both hold for reading and for writing. */
 export interface LayoutLimits {
@@ -19,8 +20,8 @@ export interface BoundedNode extends Node {
 }
 
 /** The same layout with other limits. Inside another layout, the `maxBytes` of the whole frame holds as well. */
-export function bounded<L extends Field>(layout: L, limits: LayoutLimits): Declared<Infer<L>, Needs<L>> {
-  const body = nodeOf('layout', layout);
+export function bounded<B extends Body>(layout: B, limits: LayoutLimits): Declared<BodyValue<B>, BodyNeeds<B>> {
+  const body = bodyOf('layout', layout);
   const { maxBytes, maxDepth } = checkObject(limits);
   if (maxBytes !== undefined) checkLimit('maxBytes', maxBytes);
   if (maxDepth !== undefined) checkLimit('maxDepth', maxDepth, 1);

@@ -6,7 +6,8 @@ import { around, type Compiler, type Node } from '../engine/compiler.js';
 import type { Cursor } from '../engine/cursor.js';
 import { define, nodeOf } from '../engine/define.js';
 import { showBytes } from '../engine/marks.js';
-import type { Declared, Field, Infer, Needs, Scalar } from '../types.js';
+import type { Body, BodyNeeds, BodyValue, Declared, Scalar } from '../types.js';
+import { bodyOf } from './struct.js';
 
 export interface ChecksummedNode extends Node {
   readonly kind: 'checksummed';
@@ -27,14 +28,14 @@ const UNKNOWN = -1;
  * +------+-----+
  * ```
  */
-export function checksummed<Body extends Field, Sum extends Scalar | Uint8Array>(
-  body: Body,
+export function checksummed<B extends Body, Sum extends Scalar | Uint8Array>(
+  body: B,
   sum: ReadCodec<Sum>,
   compute: (bytes: Uint8Array) => NoInfer<Sum>,
-): Declared<Infer<Body>, Needs<Body>> {
+): Declared<BodyValue<B>, BodyNeeds<B>> {
   const node: ChecksummedNode = {
     kind: 'checksummed',
-    ...around(nodeOf('body', body)),
+    ...around(bodyOf('body', body)),
     sum: nodeOf('sum', sum),
     compute: checkFunction('compute', compute),
     compile: (compiler, asPart) => compileChecksummed(compiler, node, asPart),

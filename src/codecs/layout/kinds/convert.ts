@@ -1,7 +1,8 @@
 import { checkFunction } from '../../../core/arguments.js';
 import type { Node } from '../engine/compiler.js';
-import { define, nodeOf } from '../engine/define.js';
-import type { Declared, Field, Infer, Needs } from '../types.js';
+import { define } from '../engine/define.js';
+import type { Body, BodyNeeds, BodyValue, Declared } from '../types.js';
+import { bodyOf } from './struct.js';
 
 export interface ConvertNode extends Node {
   readonly kind: 'convert';
@@ -21,11 +22,11 @@ type KeepLiterals<From> = [From] extends [never] ? Literals : never;
  * convert(int(16), { decode: (tenths) => tenths / 10, encode: (degrees) => Math.round(degrees * 10) });
  * ```
  */
-export function convert<From extends Field, T>(
+export function convert<From extends Body, T>(
   layout: From,
-  mapping: { decode(value: Infer<From>): T; encode(value: T): Infer<From> | KeepLiterals<From> },
-): Declared<T, Needs<From>> {
-  const body = nodeOf('layout', layout);
+  mapping: { decode(value: BodyValue<From>): T; encode(value: T): BodyValue<From> | KeepLiterals<From> },
+): Declared<T, BodyNeeds<From>> {
+  const body = bodyOf('layout', layout);
   const decode = checkFunction('decode', mapping?.decode) as (value: unknown) => unknown;
   const encode = checkFunction('encode', mapping.encode) as (value: unknown) => unknown;
   return define<ConvertNode>({

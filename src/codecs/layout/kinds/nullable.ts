@@ -1,8 +1,9 @@
 import type { Coder } from '../engine/coder.js';
 import type { Node } from '../engine/compiler.js';
-import { define, nodeOf } from '../engine/define.js';
+import { define } from '../engine/define.js';
 import { markOf, matching, showBytes, skipMark, writeBytes } from '../engine/marks.js';
-import type { Declared, Field, Infer, Mark, Needs } from '../types.js';
+import type { Body, BodyNeeds, BodyValue, Declared, Mark } from '../types.js';
+import { bodyOf } from './struct.js';
 
 export interface NullableNode extends Node {
   readonly kind: 'nullable';
@@ -16,9 +17,9 @@ export interface NullableNode extends Node {
  * nullable([0xff, 0xff, 0xff, 0xff], bytes({ size: int(32) })); // A length of -1 means null.
  * ```
  */
-export function nullable<Body extends Field>(mark: Mark, body: Body): Declared<Infer<Body> | null, Needs<Body>> {
+export function nullable<B extends Body>(mark: Mark, body: B): Declared<BodyValue<B> | null, BodyNeeds<B>> {
   const bytes = markOf('mark', mark);
-  const inner = nodeOf('body', body);
+  const inner = bodyOf('body', body);
   return define<NullableNode>({
     kind: 'nullable',
     absent: inner.absent && 'sometimes',

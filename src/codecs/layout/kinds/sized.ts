@@ -2,9 +2,10 @@ import { checkInteger, checkObject } from '../../../core/arguments.js';
 import type { Coder, Read, Values } from '../engine/coder.js';
 import { around, type Compiler, type Node, VARIES } from '../engine/compiler.js';
 import { type Cursor, NO_REGION } from '../engine/cursor.js';
-import { define, nodeOf } from '../engine/define.js';
+import { define } from '../engine/define.js';
 import { compileSize, type SizeSource, sizeSourceOf } from '../engine/size.js';
-import type { Declared, Field, Infer, Needs, Size } from '../types.js';
+import type { Body, BodyNeeds, BodyValue, Declared, Needs, Size } from '../types.js';
+import { bodyOf } from './struct.js';
 
 export interface SizedNode extends Node {
   readonly kind: 'sized';
@@ -27,16 +28,16 @@ const UNKNOWN = -1;
  * The body is read once it has all arrived. A fault in it is reported when the whole frame has been consumed, so later
  * replies still reach their requests. If the end of the frame cannot be found, nothing is consumed.
  */
-export function sized<S extends Size, Body extends Field>(
+export function sized<S extends Size, B extends Body>(
   length: S,
-  body: Body,
+  body: B,
   options: { adjust?: number } = {},
-): Declared<Infer<Body>, Needs<S | Body>> {
+): Declared<BodyValue<B>, Needs<S> | BodyNeeds<B>> {
   const { adjust = 0 } = checkObject(options);
   const node: SizedNode = {
     kind: 'sized',
     length: sizeSourceOf('length', length),
-    ...around(nodeOf('body', body)),
+    ...around(bodyOf('body', body)),
     adjust: checkInteger('adjust', adjust, typeof length === 'number' ? -length : Number.MIN_SAFE_INTEGER),
     compile: (compiler, asPart) => compileSized(compiler, node, asPart),
   };

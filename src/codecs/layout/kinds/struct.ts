@@ -1,5 +1,6 @@
+import { isPlainObject } from '../../shared/nested-values.js';
 import type { Node } from '../engine/compiler.js';
-import { define } from '../engine/define.js';
+import { define, isField, nodeOf } from '../engine/define.js';
 import { compileSteps, type Entry, entriesOf, sequenceOf } from '../engine/parts.js';
 import type { Step } from '../engine/unrolled.js';
 import type { Declared, Flat, Part, PartsNeeds, PartsValue } from '../types.js';
@@ -15,7 +16,7 @@ export interface StructNode extends Node {
  * nothing, so `sized`, `checksummed`, `variant`, `when` and `constant` add no nesting.
  *
  * ```ts
- * struct(constant([0xaa, 0x55]), { id: uint(8) }, sized(uint(8), struct({ name: string() }))); // { id, name }
+ * struct(constant([0xaa, 0x55]), { id: uint(8) }, sized(uint(8), { name: string() })); // { id, name }
  * ```
  */
 export function struct<Parts extends readonly Part[]>(
@@ -35,4 +36,9 @@ export function struct<Parts extends readonly Part[]>(
       return asPart ? coder : withShortcut(coder, steps);
     },
   });
+}
+
+/** The node of a body, where a record of fields means their struct. */
+export function bodyOf(name: string, body: unknown): Node {
+  return nodeOf(name, isPlainObject(body) && !isField(body) ? struct(body as Part) : body);
 }

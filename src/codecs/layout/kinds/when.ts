@@ -2,11 +2,12 @@ import { badArgument, describe } from '../../../core/arguments.js';
 import type { PlainObject } from '../../shared/nested-values.js';
 import type { Coder } from '../engine/coder.js';
 import { around, type Compiler, type Node } from '../engine/compiler.js';
-import { define, nodeOf } from '../engine/define.js';
+import { define } from '../engine/define.js';
 import { checkKey } from '../engine/parts.js';
 import { type Scope, takeBranch } from '../engine/scope.js';
 import { checkScalars } from '../engine/tags.js';
-import type { Field, Infer, Needs, NeedsField, Scalar } from '../types.js';
+import type { Body, BodyNeeds, BodyValue, NeedsField, Scalar } from '../types.js';
+import { bodyOf } from './struct.js';
 
 export interface WhenNode extends Node {
   readonly kind: 'when';
@@ -25,14 +26,14 @@ const NOTHING: Coder = { read() {}, write() {} };
  * struct({ qos: uint(8), id: when('qos', [1, 2], uint(16)) }); // { qos: number, id?: number }
  * ```
  */
-export function when<Name extends string, Body extends Field>(
+export function when<Name extends string, B extends Body>(
   field: Name,
   values: readonly Scalar[],
-  body: Body,
-): NeedsField<NoInfer<Name> | Needs<Body>, Infer<Body> | undefined> {
+  body: B,
+): NeedsField<NoInfer<Name> | BodyNeeds<B>, BodyValue<B> | undefined> {
   if (!Array.isArray(values)) throw badArgument('values', 'an array', values);
   checkScalars('value', values);
-  const inner = nodeOf('body', body);
+  const inner = bodyOf('body', body);
   const node: WhenNode = {
     kind: 'when',
     field: checkKey(field),
