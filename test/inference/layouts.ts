@@ -30,7 +30,15 @@ import {
   when,
 } from 'rxwire/layout';
 import { randomCases } from 'rxwire/testing';
-import { modbusRtuResponse, mqtt, postgresBackend, type Resp, resp, ubx } from '../codecs/layout/protocols.js';
+import {
+  memcachedRequest,
+  modbusRtuResponse,
+  mqtt,
+  postgresBackend,
+  type Resp,
+  resp,
+  ubx,
+} from '../codecs/layout/protocols.js';
 
 /** True only for identical types: not for `any`, an intersection, or a key that is optional on one side. */
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
@@ -86,6 +94,12 @@ valueIn(command).is<{ type: 'ping' } | { type: 'move'; x: number } | { type: 'un
   true,
 );
 
+const onOpcode = variant('type', 'op', { ping: [1], move: [2, { x: int(16) }] }, { otherwise: { rest: line() } });
+valueIn(struct({ op: uint(8) }, sized(uint(8), onOpcode))).is<
+  { op: number; type: 'ping' } | { op: number; type: 'move'; x: number } | { op: number; type: 'unknown'; rest: string }
+>(true);
+typeOf(variant('type', 'op', { ping: [1] })).is<NeedsField<'op', { type: 'ping' }>>(true);
+
 const asNumber = convert(command, {
   decode: (each) => (each.type === 'move' ? each.x : 0),
   encode: (x) => (x === 0 ? { type: 'ping' } : { type: 'move', x }),
@@ -130,6 +144,11 @@ if (message.type === 'unknown') typeOf(message).is<{ type: 'unknown'; tag: strin
 const response = await rpc(c, modbusRtuResponse).call({ unit: 1, outcome: 'exception', failedFn: 3, code: 2 });
 if (response.outcome === 'ok' && response.fn === 'readHoldingRegisters') typeOf(response.values).is<number[]>(true);
 
+valueIn(memcachedRequest).is<
+  | { opaque: number; cas: bigint; type: 'get'; key: Uint8Array }
+  | { opaque: number; cas: bigint; type: 'set'; flags: number; expiry: number; key: Uint8Array; value: Uint8Array }
+>(true);
+
 typeOf(c.pipe(decode(ubx))).is<Observable<Infer<typeof ubx>>>(true);
 typeOf(randomCases(command)[0].frames[0]).is<Infer<typeof command>>(true);
 export const asCodec: Codec<Infer<typeof command>> = command;
@@ -150,6 +169,10 @@ mqtt.encode({ cmd: 'puback' });
 struct(uint(8));
 // @ts-expect-error the tag is a number
 variant('type', uint(8), { ping: ['1'] });
+// @ts-expect-error the field of the tag is misspelt
+decode(struct({ opcode: uint(8) }, onOpcode));
+// @ts-expect-error a tag is no object
+variant('type', struct({ op: uint(8) }), {});
 // @ts-expect-error the constant is a number
 constant(uint(8), 'a');
 // @ts-expect-error the sum is a bigint

@@ -132,19 +132,20 @@ export class Sampler {
   }
 
   #variant(node: VariantNode): void {
-    const { key, cases, otherwise } = node;
+    const { key, tag, cases, otherwise } = node;
     this.#inTurn(node, cases.length + (otherwise ? 1 : 0), (index) => {
       const chosen = cases.at(index);
+      if (typeof tag === 'string') this.#settleTag(tag, node, chosen);
       this.#draft.object[key] = chosen?.name ?? UNKNOWN_CASE;
-      if (!chosen) this.#draft.object[KEPT_TAG] = this.#unknownTag(node);
+      if (!chosen && typeof tag !== 'string') this.#draft.object[KEPT_TAG] = checkUnknown(node, this.#make(tag, false));
       this.#entries(chosen?.entries ?? otherwise ?? []);
     });
   }
 
-  #unknownTag({ tag, cases }: VariantNode): unknown {
-    const value = this.#make(tag, false);
-    if (cases.every((each) => each.tag !== value)) return value;
-    throw new NoSample('No tag is unknown');
+  #settleTag(field: string, node: VariantNode, chosen: { tag: unknown } | undefined): void {
+    const value = this.#settle(field, (_, old) => (chosen ? chosen.tag : old));
+    if (!chosen) checkUnknown(node, value);
+    else if (value !== chosen.tag) throw new NoSample(`${field} is settled, and picks another case`);
   }
 
   /** Takes the next case that gives a sample. A union inside itself starts anywhere, or it would never pick itself. */
@@ -257,6 +258,11 @@ export class Sampler {
     const fields = Object.assign({}, ...this.#drafts.map(({ object }) => object));
     return layout.encode({ ...fields, '': added ? Object.fromEntries(added) : value }).length - 4;
   }
+}
+
+function checkUnknown({ cases }: VariantNode, tag: unknown): unknown {
+  if (cases.every((each) => each.tag !== tag)) return tag;
+  throw new NoSample('No tag is unknown');
 }
 
 function largestOf(given: Node): number {

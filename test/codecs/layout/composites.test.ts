@@ -1,6 +1,7 @@
 import { jsonLine, jsonValue, line, mapCodec, netstring } from 'rxwire';
 import { cborValue } from 'rxwire/cbor';
 import * as L from 'rxwire/layout';
+import { randomCases } from 'rxwire/testing';
 import { describe, expect, it } from 'vitest';
 import { bytes, hex } from '../../support/bytes.js';
 import { decodeEveryWay, viaOperator } from '../../support/decoding.js';
@@ -151,6 +152,37 @@ describe('variant and oneOf', () => {
     ]);
     const lowerCase = mapCodec(line(), { decode: (text) => text.toLowerCase() });
     expect(read(L.variant('verb', lowerCase, { quit: ['quit'] }), 'QUIT\n')).toEqual({ verb: 'quit' });
+  });
+});
+
+describe('a variant on an earlier field', () => {
+  const cases = { ping: [1], move: [2, { x: u8 }] };
+  const header = { op: u8, id: u8 };
+  const strict = L.struct(header, L.variant('type', 'op', cases));
+  const open = L.struct(header, L.sized(u8, L.variant('type', 'op', cases, { otherwise: { data: L.bytes() } })));
+
+  it('reads no tag of its own, and leaves the field in the value', () => {
+    verify(strict, ['01 07', { op: 1, id: 7, type: 'ping' }], ['02 07 09', { op: 2, id: 7, type: 'move', x: 9 }]);
+    expect(readError(strict, '03 07').message).toMatch('type, after 2 bytes of the frame: no case has the tag 3');
+    expect(read(open, hex('03 07 01 61'))).toStrictEqual({ op: 3, id: 7, type: 'unknown', data: hex('61') });
+    verify(open, ['03 07 01 61', { op: 3, id: 7, type: 'unknown', data: 'a' }]);
+  });
+
+  it('finds the field in an object around it, by the value that the field gives', () => {
+    const item = L.variant('type', 'op', { short: ['narrow', { n: u8 }], long: ['wide', { n: L.uint(16) }] });
+    const layout = L.struct({ op: L.enumOf(u8, ['narrow', 'wide']), items: L.array(item, { count: 1 }) });
+    verify(layout, ['01 0102', { op: 'wide', items: [{ type: 'long', n: 258 }] }]);
+  });
+
+  it('refuses a value whose field picks another case', () => {
+    expect(writeError(strict, { op: 2, id: 7, type: 'ping' }).message).toMatch('type: its tag is 1, but op is 2');
+    const unknown = { op: 1, id: 7, type: 'unknown', data: hex('') };
+    expect(writeError(open, unknown).message).toMatch('the tag 1 belongs to a known case');
+  });
+
+  it('is sampled in every case', () => {
+    const types = randomCases(open).map(({ frames: [{ type }] }) => type);
+    expect(new Set(types)).toEqual(new Set(['ping', 'move', 'unknown']));
   });
 });
 

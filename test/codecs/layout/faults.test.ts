@@ -91,6 +91,7 @@ describe('after a fault', () => {
   it.each([
     ['a size', { data: L.bytes({ size: 'n' }) }],
     ['a condition', { data: L.when('n', [1], u8) }],
+    ['a tag', L.variant('type', 'n', { one: [1, { data: u8 }] }, { otherwise: {} })],
     ['a constant', L.constant(0x77)],
     ['the end of the input', { data: u32 }],
   ])('nothing is consumed if %s hides the end of the frame', (_, part) => {
@@ -236,6 +237,9 @@ describe('a faulty declaration', () => {
     [L.variant('type', u8, { big: [256] }), '256 cannot occur'],
     [L.struct({ on: L.flag(), n: L.uint(7), b: L.when('on', [1], u8) }), '1 cannot occur'],
     [L.struct(L.variant('type', u8, { a: [1] }), { b: L.when('type', ['A'], u8) }), '"A" cannot occur'],
+    [L.variant('type', 'op', { a: [1] }), 'at type: no earlier field is called "op"'],
+    [L.struct({ op: u8 }, L.variant('type', 'op', { big: [256] })), '256 cannot occur'],
+    [L.struct({ op: u8 }, L.variant('op', 'op', { a: [1] })), 'already has a field called "op"'],
     [L.enumOf(u8, { minus: -1 }), '-1 cannot occur'],
     [L.constant(mapCodec(u8, { decode: String }), '1'), 'cannot be written'],
   ])('is a TypeError when it is used as a codec (%#)', (layout, message) => {
@@ -295,5 +299,5 @@ describe('frames that share their memory', () => {
 it('works where code may not be generated', async () => {
   const args = ['--disallow-code-generation-from-strings', '--import', 'tsx', 'test/codecs/layout/without-eval.ts'];
   const { stdout } = await promisify(execFile)(process.execPath, args);
-  expect(stdout).toBe('eval is refused, and 54 layouts pass\n');
+  expect(stdout).toBe('eval is refused, and 55 layouts pass\n');
 });

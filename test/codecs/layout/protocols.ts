@@ -273,6 +273,32 @@ export const webSocketFrame = struct({
   payload: sized(webSocketLength, bytes()),
 });
 
+// Requests in memcached's binary protocol. The header has the opcode and three lengths, which `convert` hides.
+
+const key = bytes({ size: 'keyLength' });
+const memcachedPacket = struct(
+  constant(0x80),
+  { opcode: uint(8), keyLength: uint(16), extrasLength: uint(8) },
+  constant([0, 0, 0]),
+  { totalLength: uint(32), opaque: uint(32), cas: uint(64) },
+  sized(
+    'totalLength',
+    variant('type', 'opcode', {
+      get: [0, sized('extrasLength', {}), { key }],
+      set: [1, sized('extrasLength', { flags: uint(32), expiry: uint(32) }), { key, value: bytes() }],
+    }),
+  ),
+);
+
+export const memcachedRequest = convert(memcachedPacket, {
+  decode: ({ opcode, keyLength, extrasLength, totalLength, ...message }) => message,
+  encode(message) {
+    const [opcode, extrasLength, valueLength] = message.type === 'set' ? [1, 8, message.value.length] : [0, 0, 0];
+    const keyLength = message.key.length;
+    return { ...message, opcode, keyLength, extrasLength, totalLength: extrasLength + keyLength + valueLength };
+  },
+});
+
 /** All of them, for tests that take any layout. */
 export const PROTOCOLS = {
   postgresBackend,
@@ -289,4 +315,5 @@ export const PROTOCOLS = {
   spacePacket,
   checkedSpacePacket,
   webSocketFrame,
+  memcachedRequest,
 };

@@ -120,6 +120,12 @@ export function randomLayout(dice) {
     });
   }
 
+  function variantOnField(place: Place) {
+    if (place.conditions.length === 0) return variant(place);
+    const cases = { a: [1, ...parts(apart(place), 2)], b: [2] };
+    return L.variant(name(), dice.pick(place.conditions), cases, { otherwise: { [name()]: leaf() } });
+  }
+
   function part(place: Place) {
     const field = () => ({ [name()]: value(place) });
     if (place.depth > 3 || dice.chance(0.25)) return field();
@@ -136,6 +142,7 @@ export function randomLayout(dice) {
       () => L.constant(dice.pick(['SYNC', [0xb5, 0x62]])),
       () => L.constant(L.string({ size: prefix() }), 'v1'),
       () => variant(place),
+      () => variantOnField(place),
       () => ({
         [name()]: L.variant(
           'type',

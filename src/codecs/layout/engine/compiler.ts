@@ -2,7 +2,7 @@
 
 import { describe } from '../../../core/arguments.js';
 import { WireError } from '../../../core/wire-error.js';
-import type { Coder } from './coder.js';
+import type { Coder, Read } from './coder.js';
 import { reasonOf } from './errors.js';
 import { writeFrame } from './output.js';
 import { type Reference, Scope } from './scope.js';
@@ -98,6 +98,21 @@ export class Compiler {
     if (!reference.name.usable) throw this.mistake(`only some cases have the field ${describe(key)}`);
     this.references++;
     return reference;
+  }
+
+  /** An earlier field that chooses what comes next, by whether it is one of `choices`. */
+  referToChoice(key: string, choices: readonly unknown[]): { read: Read; written(): unknown } {
+    const { path } = this;
+    const { name, read, written } = this.refer(key);
+    for (const choice of choices) name.check?.(choice);
+    return {
+      written,
+      read(cursor, values) {
+        const value = read(values);
+        // A fault in an earlier region may have left the field unread, and then the end of the frame is unknown.
+        return value === undefined && cursor.deferred ? cursor.fail(path, `${key} is unknown`) : value;
+      },
+    };
   }
 
   checkAligned(what: string): void {

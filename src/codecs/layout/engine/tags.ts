@@ -1,17 +1,23 @@
 // How `variant` and `oneOf` find the case for a tag.
 
 import { badArgument, describe } from '../../../core/arguments.js';
-import type { Coder, Read, Values } from './coder.js';
+import type { Read, Values } from './coder.js';
 import type { Compiler, Node } from './compiler.js';
-import type { Cursor } from './cursor.js';
 import type { Output } from './output.js';
 
+/** The layout of a tag, or the name of an earlier field that holds it. */
+export type TagSource = Node | string;
+
+/** Gives the index for a tag that no case has. */
+type OnUnknown = (tag: unknown, values: Values) => number;
+
 export interface TagCoder {
-  /** The tag's own coder. */
-  readonly coder: Coder;
   /** Reads a tag, and gives the index of its case. */
   readonly read: Read<number>;
+  /** Writes the tag of a case, or checks that the earlier field has it. */
   write(output: Output, index: number): void;
+  /** The same for a tag that no case may have. An earlier field speaks for itself, and `tag` is then unused. */
+  writeUnknown(output: Output, tag: unknown): void;
 }
 
 /** Throws unless the values can be told apart by `===`. */
@@ -27,33 +33,62 @@ export function checkScalars(name: string, values: readonly unknown[]): void {
   }
 }
 
-/** `onUnknown` gives the index for a tag that is not among `tags`. Without it, such a tag is a fault. */
+/** Without `onUnknown`, a tag that is not among `tags` is a fault. */
 export function compileTags(
   compiler: Compiler,
-  node: Node,
+  source: TagSource,
   tags: readonly unknown[],
-  onUnknown?: (tag: unknown, values: Values) => number,
+  onUnknown?: OnUnknown,
 ): TagCoder {
-  const { path, bit } = compiler;
-  const coder = compiler.measureInPlace(node);
-  const written = tags.map((tag) => compiler.tryWriting(coder, bit, tag));
-  const indexes = new Map(tags.map((tag, index) => [tag, index]));
+  return typeof source === 'string'
+    ? earlierTags(compiler, source, tags, onUnknown)
+    : ownTags(compiler, source, tags, onUnknown);
+}
 
-  function read(cursor: Cursor, values: Values): number {
-    const tag = coder.read(cursor, values);
+function caseReader(readTag: Read, tags: readonly unknown[], path: string, onUnknown?: OnUnknown): Read<number> {
+  const indexes = new Map(tags.map((tag, index) => [tag, index]));
+  return (cursor, values) => {
+    const tag = readTag(cursor, values);
     if (cursor.stopped) return -1;
     const index = indexes.get(tag) ?? onUnknown?.(tag, values);
     return index ?? cursor.fail(path, `no case has the tag ${describe(tag)}`) ?? -1;
-  }
+  };
+}
+
+function checkUnknown(output: Output, tags: readonly unknown[], tag: unknown, path: string): unknown {
+  if (tags.includes(tag)) throw output.refusal(path, `the tag ${describe(tag)} belongs to a known case`);
+  return tag;
+}
+
+function earlierTags(compiler: Compiler, field: string, tags: readonly unknown[], onUnknown?: OnUnknown): TagCoder {
+  const { path } = compiler;
+  const { read, written } = compiler.referToChoice(field, tags);
+  return {
+    read: caseReader(read, tags, path, onUnknown),
+    write(output, index) {
+      if (written() === tags[index]) return;
+      throw output.refusal(path, `its tag is ${describe(tags[index])}, but ${field} is ${describe(written())}`);
+    },
+    writeUnknown: (output) => void checkUnknown(output, tags, written(), path),
+  };
+}
+
+function ownTags(compiler: Compiler, node: Node, tags: readonly unknown[], onUnknown?: OnUnknown): TagCoder {
+  const { path, bit } = compiler;
+  const coder = compiler.measureInPlace(node);
+  const written = tags.map((tag) => compiler.tryWriting(coder, bit, tag));
+  const read = caseReader(coder.read, tags, path, onUnknown);
+  const writeUnknown: TagCoder['writeUnknown'] = (output, tag) =>
+    coder.write(output, checkUnknown(output, tags, tag, path));
 
   if (bit !== 0 || coder.bits !== 8 || written.includes(undefined)) {
-    return { coder, read, write: (output, index) => coder.write(output, tags[index]) };
+    return { read, write: (output, index) => coder.write(output, tags[index]), writeUnknown };
   }
   // Most tags are one byte, which then needs no decoding.
   const bytes = written.map((each) => (each as Uint8Array)[0]);
   const indexOfByte = Int16Array.from({ length: 256 }, (_, byte) => bytes.indexOf(byte));
   return {
-    coder,
+    writeUnknown,
     read(cursor, values) {
       const index = cursor.at < cursor.end && !cursor.resuming ? indexOfByte[cursor.bytes[cursor.at]] : -1;
       if (index < 0) return read(cursor, values);

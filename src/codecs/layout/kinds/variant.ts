@@ -6,13 +6,13 @@ import type { Compiler, Node } from '../engine/compiler.js';
 import { define, nodeOf } from '../engine/define.js';
 import { checkKey, compileSteps, declareField, type Entry, entriesOf, sequenceOf } from '../engine/parts.js';
 import { type Scope, takeBranch } from '../engine/scope.js';
-import { checkScalars, compileTags } from '../engine/tags.js';
-import type { Declared, Flat, Part, PartsNeeds, PartsValue, Scalar } from '../types.js';
+import { checkScalars, compileTags, type TagSource } from '../engine/tags.js';
+import type { Declared, Flat, Infer, Needs, Part, PartsNeeds, PartsValue, Scalar } from '../types.js';
 
 export interface VariantNode extends Node {
   readonly kind: 'variant';
   readonly key: string;
-  readonly tag: Node;
+  readonly tag: TagSource;
   readonly cases: readonly { readonly name: string; readonly tag: unknown; readonly entries: readonly Entry[] }[];
   readonly otherwise: readonly Entry[] | undefined;
 }
@@ -21,22 +21,30 @@ export interface VariantNode extends Node {
 export const UNKNOWN_CASE = 'unknown';
 export const KEPT_TAG = 'tag';
 
+type TagValue<Tag> = Tag extends string ? Scalar : Infer<Tag>;
+
+/** What `otherwise` adds. An earlier field keeps its tag itself. */
+type KeptTag<Tag> = Tag extends string ? unknown : { tag: Infer<Tag> };
+
 type CaseParts<Case> = Case extends readonly [unknown, ...infer Parts] ? Parts : never;
 
 type CaseValue<Key extends string, Name, Parts, More = unknown> = PartsValue<Parts, { [K in Key]: Name } & More>;
 
 type VariantValue<Key extends string, Tag, Cases, Otherwise> =
   | { [Name in keyof Cases]: CaseValue<Key, `${Name & (string | number)}`, CaseParts<Cases[Name]>> }[keyof Cases]
-  | ([Otherwise] extends [never] ? never : CaseValue<Key, 'unknown', [Otherwise], { tag: Tag }>);
+  | ([Otherwise] extends [never] ? never : CaseValue<Key, 'unknown', [Otherwise], KeptTag<Tag>>);
 
-type VariantNeeds<Key extends string, Cases, Otherwise> =
+type VariantNeeds<Key extends string, Tag, Cases, Otherwise> =
+  | Needs<Tag>
   | PartsNeeds<CaseParts<Cases[keyof Cases]>, Key>
-  | ([Otherwise] extends [never] ? never : PartsNeeds<[Otherwise], Key | 'tag'>);
+  | ([Otherwise] extends [never] ? never : PartsNeeds<[Otherwise], Key | keyof KeptTag<Tag>>);
 
 /**
  * A discriminated union. A tag picks one of the `cases`, each `name: [tagValue, ...parts]`, and the value has that name
  * under `key`. Any other tag is an error, unless the part `otherwise` reads what follows it: that value has the name
  * `'unknown'`, and keeps the tag as `tag`.
+ *
+ * `tag` is a layout, or the name of an earlier field. That field stays in the value, and the encoder checks it.
  *
  * ```ts
  * variant('type', uint(8), { ping: [1], move: [2, { x: int(16) }] }); // { type: 'ping' } | { type: 'move', x }
@@ -44,21 +52,21 @@ type VariantNeeds<Key extends string, Cases, Otherwise> =
  */
 export function variant<
   Key extends string,
-  Tag extends Scalar,
-  Cases extends { readonly [name: string]: readonly [NoInfer<Tag>, ...Part[]] },
+  Tag extends ReadCodec<Scalar> | string,
+  Cases extends { readonly [name: string]: readonly [TagValue<NoInfer<Tag>>, ...Part[]] },
   Otherwise extends Part = never,
 >(
   key: Key,
-  tag: ReadCodec<Tag>,
+  tag: Tag,
   cases: Cases,
   options: { otherwise?: Otherwise } = {},
-): Declared<Flat<VariantValue<Key, Tag, Cases, Otherwise>>, VariantNeeds<Key, Cases, Otherwise>> {
+): Declared<Flat<VariantValue<Key, Tag, Cases, Otherwise>>, VariantNeeds<Key, Tag, Cases, Otherwise>> {
   const { otherwise } = checkObject(options);
   const node: VariantNode = {
     kind: 'variant',
     asPart: 'fields',
     key: checkKey(key),
-    tag: nodeOf('tag', tag),
+    tag: typeof tag === 'string' ? checkKey(tag) : nodeOf('tag', tag),
     cases: Object.entries(cases).map(([name, each]) => {
       if (!Array.isArray(each)) throw badArgument(`The case ${name}`, 'an array: [tagValue, ...parts]', each);
       if (otherwise && name === UNKNOWN_CASE) throw new RangeError(`otherwise takes the name ${describe(name)}`);
@@ -84,9 +92,9 @@ function compileVariant(compiler: Compiler, scope: Scope, node: VariantNode): Co
   const indexes = new Map<unknown, number>(names.map((name, index) => [name, index]));
   const expected = `one of ${names.map(describe).join(', ')}`;
 
-  let tagSlot = 0;
+  let tagSlot: number | undefined;
   const keepTag = (tag: unknown, values: Values): number => {
-    values[tagSlot] = tag;
+    if (tagSlot !== undefined) values[tagSlot] = tag;
     return known.length;
   };
   const tags = compiler.with({ path: keyPath }, () => compileTags(compiler, node.tag, known, otherwise && keepTag));
@@ -97,7 +105,7 @@ function compileVariant(compiler: Compiler, scope: Scope, node: VariantNode): Co
   const branches: number[] = [];
   const compileCase = (index: number, branch: number): Coder => {
     branches[index] = branch;
-    if (index === known.length) tagSlot = declareField(compiler, scope, KEPT_TAG).slot;
+    if (index === known.length && typeof node.tag !== 'string') tagSlot = declareField(compiler, scope, KEPT_TAG).slot;
     return compiler.with({ path: `${path}.${names[index]}` }, () =>
       sequenceOf(compileSteps(compiler, scope, cases[index].entries)),
     );
@@ -124,8 +132,7 @@ function compileVariant(compiler: Compiler, scope: Scope, node: VariantNode): Co
       const index = indexes.get(object[key]);
       if (index === undefined) throw output.mismatch(keyPath, expected, object[key]);
       if (index < known.length) tags.write(output, index);
-      else if (!known.includes(object[KEPT_TAG])) tags.coder.write(output, object[KEPT_TAG]);
-      else throw output.refusal(keyPath, `the tag ${describe(object[KEPT_TAG])} belongs to a known case`);
+      else tags.writeUnknown(output, object[KEPT_TAG]);
       coders[index].write(output, object);
     },
   };

@@ -47,8 +47,7 @@ export function when<Name extends string, B extends Body>(
 
 function compileWhen(compiler: Compiler, { field, values: wanted, body }: WhenNode, asPart: boolean): Coder {
   const { path } = compiler;
-  const { name, read: readField, written } = compiler.refer(field);
-  for (const value of wanted) name.check?.(value);
+  const { read: readField, written } = compiler.referToChoice(field, wanted);
   const scope = compiler.scope as Scope;
   const before = scope.members.length;
   const [branch, [{ read, write }]] = scope.inBranch(
@@ -57,10 +56,7 @@ function compileWhen(compiler: Compiler, { field, values: wanted, body }: WhenNo
   const keys = scope.members.slice(before).flatMap(({ key }) => key ?? []);
   return {
     read(cursor, values) {
-      const actual = readField(values);
-      // A fault in an earlier region may have left the field unread, and then the end of the frame is unknown.
-      if (actual === undefined && cursor.deferred) return cursor.fail(path, `${field} is unknown`);
-      if (!wanted.includes(actual)) return undefined;
+      if (!wanted.includes(readField(cursor, values))) return undefined;
       const value = read(cursor, values);
       if (asPart && !cursor.stopped) takeBranch(values, branch);
       return value;
