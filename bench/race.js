@@ -9,7 +9,8 @@ const TIMED_RUNS = 15;
 
 async function startContestant(work, name) {
   const script = new URL('./contestant.js', import.meta.url);
-  const child = fork(script, [work.name, name], { execArgv: ['--no-deprecation', '--expose-gc'] });
+  const execArgv = ['--no-deprecation', '--expose-gc', ...(work.execArgv?.[name] ?? [])];
+  const child = fork(script, [work.name, name], { execArgv });
   const died = once(child, 'exit').then(([code]) => new Error(`${name} exited with ${code} in "${work.name}"`));
   async function answer() {
     const result = await Promise.race([once(child, 'message'), died]);

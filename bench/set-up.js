@@ -1,4 +1,4 @@
-// Installs the rival packages, and builds what the benchmarks measure: the package, and the Redis example on top of it.
+// Installs the rival packages, and builds what the benchmarks measure: the package, and the examples on top of it.
 
 import { execSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
@@ -8,7 +8,13 @@ if (!existsSync('bench/peers/node_modules'))
   execSync('npm ci --ignore-scripts', { cwd: 'bench/peers', stdio: 'inherit' });
 if (!process.argv.includes('--no-build')) execSync('npx tsup --no-dts --silent', { stdio: 'inherit' });
 buildSync({
-  entryPoints: ['examples/redis/resp.ts', 'examples/redis/client.ts'],
+  entryPoints: {
+    resp: 'examples/redis/resp.ts',
+    client: 'examples/redis/client.ts',
+    'mqtt-protocol': 'examples/mqtt/protocol.ts',
+    'postgres-client': 'examples/postgres/client.ts',
+    'postgres-protocol': 'examples/postgres/protocol.ts',
+  },
   outdir: 'bench/dist',
   bundle: true,
   format: 'esm',
