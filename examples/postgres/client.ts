@@ -4,7 +4,7 @@ import { defer, filter, map, type Observable, tap } from 'rxjs';
 import { createClient, type ReconnectOptions } from 'rxwire';
 import { type ConnectOptions, connect } from 'rxwire/node';
 import { type Login, logIn } from './log-in.js';
-import { type Column, type Reply, reply, statement, throwIfError, toRow } from './protocol.js';
+import { type Reply, reply, rowMaker, statement, throwIfError } from './protocol.js';
 
 const last = ({ type }: Reply): boolean => type === 'ready';
 
@@ -22,14 +22,14 @@ export function connectPostgres(options: ConnectOptions & Login & { reconnect?: 
   function query<Row>(sql: string, ...given: (string | number | bigint | boolean | null)[]): Observable<Row> {
     const values = given.map((value) => (value === null ? null : String(value)));
     return defer(() => {
-      let columns: Column[] = [];
+      let toRow = rowMaker([]);
       return client.stream({ sql, values }, { last }).pipe(
         tap(throwIfError),
         tap((message) => {
-          if (message.type === 'columns') columns = message.columns;
+          if (message.type === 'columns') toRow = rowMaker(message.columns);
         }),
         filter((message) => message.type === 'row'),
-        map((row) => toRow(columns, row.values) as Row),
+        map((row) => toRow(row.values) as Row),
       );
     });
   }

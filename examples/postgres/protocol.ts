@@ -55,11 +55,21 @@ function parse(typeId: number, text: string): unknown {
   if (typeId === 16) return text === 't';
   if (typeId === 17) return Buffer.from(text.slice(2), 'hex');
   if (typeId === 20) return BigInt(text);
-  if ([21, 23, 700, 701].includes(typeId)) return Number(text);
+  if (typeId === 21 || typeId === 23 || typeId === 700 || typeId === 701) return Number(text);
   return typeId === 114 || typeId === 3802 ? JSON.parse(text) : text;
 }
 
-export const toRow = (columns: Column[], texts: (string | null)[]): object =>
-  Object.fromEntries(
-    texts.map((text, at) => [columns[at].name, text === null ? null : parse(columns[at].typeId, text)]),
-  );
+/** Gives the function that makes the rows of one result. */
+export function rowMaker(columns: Column[]): (texts: (string | null)[]) => object {
+  // Filling a copy is quicker than adding keys, and safe for a column that is called `__proto__`.
+  const blank: Record<string, unknown> = Object.fromEntries(columns.map(({ name }) => [name, null]));
+  const names = columns.map(({ name }) => name);
+  return (texts) => {
+    const row = { ...blank };
+    for (let at = 0; at < texts.length; at++) {
+      const text = texts[at];
+      row[names[at]] = text === null ? null : parse(columns[at].typeId, text);
+    }
+    return row;
+  };
+}
