@@ -37,8 +37,9 @@ const rowsWork = readingWork({
 /** Every second one has QoS 1, and so an id. */
 function publishOf(index, kindKey, idKey) {
   const [topic, payload] = [`sensors/room-${index % 97}/temperature`, Buffer.from(`${index} `.padEnd(64, '.'))];
-  const head = { [kindKey]: 'publish', dup: false, qos: index % 2, retain: index % 5 === 0, topic };
-  return index % 2 === 0 ? { ...head, payload } : { ...head, [idKey]: 1 + (index % 65_535), payload };
+  const publish = { [kindKey]: 'publish', dup: false, qos: index % 2, retain: index % 5 === 0, topic, payload };
+  if (publish.qos > 0) publish[idKey] = 1 + (index % 65_535);
+  return publish;
 }
 
 function reportPublish({ dup, qos, retain, topic, payload }, id, sink) {
