@@ -30,6 +30,8 @@ export interface Coder {
   readonly fixed?: Fixed;
   /** How many bytes a number will take, where that varies and is cheap to tell. */
   readonly sizeOf?: (value: number) => number;
+  /** The bytes of a big-endian integer that starts on a byte boundary. */
+  readonly wholeBytes?: number;
   /** The value is a bigint. */
   readonly big?: boolean;
 }

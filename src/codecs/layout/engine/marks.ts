@@ -73,7 +73,13 @@ export function writeBytes(output: Output, bytes: Uint8Array, path: string): voi
 
 /** For text that is known to have one byte a character. */
 export function writeCharacters(output: Output, text: string, path: string): void {
-  const at = output.claim(text.length, path);
+  const { length } = text;
+  const at = output.claim(length, path);
   const { memory } = output;
-  for (let index = 0; index < text.length; index++) memory[at + index] = text.charCodeAt(index);
+  for (let index = 0; index < length; index++) memory[at + index] = codeAt(text, index);
+}
+
+/** V8 has many kinds of string. Where it has seen more than four, `text.charCodeAt` is a slow look-up each time. */
+export function codeAt(text: string, index: number): number {
+  return String.prototype.charCodeAt.call(text, index);
 }

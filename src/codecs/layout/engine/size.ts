@@ -38,7 +38,7 @@ export function compileSize(compiler: Compiler, source: SizeSource, unit: 'bytes
     throw output.refusal(path, `it has ${size} ${unit}, but ${rule}`);
   };
   return {
-    read: (cursor, values) => checked(cursor, reference ? reference.read(values) : source, adjust, path),
+    read: sizeReader(reference ? (_, values) => reference.read(values) : () => source, 0, adjust, path),
     write,
     writeAround(output, body, value) {
       const from = output.size;
@@ -53,6 +53,25 @@ function toNumber(stated: unknown): number {
   return typeof stated === 'bigint' ? Number(stated) : Number.NaN;
 }
 
+/** One function for every kind of size, so that the engine can inline it into its callers. */
+function sizeReader(readStated: Read, wholeBytes: number, adjust: number, path: string): Read<number> {
+  const width = wholeBytes === 1 || wholeBytes === 2 || wholeBytes === 4 ? wholeBytes : 0;
+  const least = Math.max(0, -adjust);
+  return (cursor, values) => {
+    const { at, view } = cursor;
+    if (width > 0 && at + width <= cursor.end) {
+      // With its top bit clear, a number is the same signed or unsigned.
+      const stated = width === 4 ? view.getInt32(at) : width === 2 ? view.getInt16(at) : view.getInt8(at);
+      if (stated >= least) {
+        cursor.at = at + width;
+        return stated + adjust;
+      }
+    }
+    const stated = readStated(cursor, values);
+    return cursor.stopped ? 0 : checked(cursor, stated, adjust, path);
+  };
+}
+
 function checked(cursor: Cursor, stated: unknown, adjust: number, path: string): number {
   const size = toNumber(stated) + adjust;
   if (size >= 0 && Number.isInteger(size)) return size;
@@ -62,7 +81,7 @@ function checked(cursor: Cursor, stated: unknown, adjust: number, path: string):
 
 function prefix(compiler: Compiler, node: Node, unit: string, adjust: number): SizeCoder {
   const { path, bit } = compiler;
-  const { read, write: writeNumber, bits, sizeOf, big } = compiler.measureInPlace(node);
+  const { read, write: writeNumber, bits, sizeOf, big, wholeBytes = 0 } = compiler.measureInPlace(node);
   // A prefix that starts inside a byte adds only the bytes behind that one.
   const fixedSize = Math.ceil((bit + bits) / 8) - Math.ceil(bit / 8);
   const sizeOfPrefix = Number.isNaN(bits) ? sizeOf : () => fixedSize;
@@ -79,10 +98,7 @@ function prefix(compiler: Compiler, node: Node, unit: string, adjust: number): S
   }
 
   return {
-    read(cursor, values) {
-      const stated = read(cursor, values);
-      return cursor.stopped ? 0 : checked(cursor, stated, adjust, path);
-    },
+    read: sizeReader(read, wholeBytes, adjust, path),
     write,
     writeAround(output, body, value) {
       const place = output.size;

@@ -45,12 +45,14 @@ function allAtOnce(fixed: Fixed, { read, write }: Coder): Coder {
 
 function getterOf(fields: readonly FixedField[]): Fixed['get'] {
   const gets = fields.map(({ get }) => get);
+  const keys = fields.map(({ key }) => key);
+  const offsets = fields.map(({ offset }) => offset);
   const entries = fields.map(({ key, offset }, index) => `${JSON.stringify(key)}: f${index}(d, at + ${offset})`);
   return (
     generate<Fixed['get']>(gets, `(d, at) => ({ ${entries.join(', ')} })`) ??
     ((view, at) => {
       const object: PlainObject = {};
-      for (const { key, get, offset } of fields) object[key] = get(view, at + offset);
+      for (let index = 0; index < gets.length; index++) object[keys[index]] = gets[index](view, at + offsets[index]);
       return object;
     })
   );

@@ -68,7 +68,8 @@ function integer(bits: number, signed: boolean, endian: Endian): never {
       const access = inBytes ? integerAccess(bits / 8, signed, little) : bitAccess(compiler.bit, bits, signed);
       const least = signed ? -(2 ** (bits - 1)) : 0;
       const most = least + (2 ** bits - 1);
-      return fixedCoder(compiler, bits, access, within(least, most), `a whole number from ${least} to ${most}`);
+      const coder = fixedCoder(compiler, bits, access, within(least, most), `a whole number from ${least} to ${most}`);
+      return inBytes && !little ? { ...coder, wholeBytes: bits / 8 } : coder;
     },
   });
 }

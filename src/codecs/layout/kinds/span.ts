@@ -51,7 +51,13 @@ export function compileSpan(compiler: Compiler, span: Span, { take, give }: Cont
     read = size ? countedReader(size.read, end, take, path) : endedReader(end as Uint8Array, take, path);
   } else {
     const rest = compiler.takeRest();
-    read = countedReader((cursor) => Math.max(0, cursor.regionEnd - (rest.leaves >> 3) - cursor.at), end, take, path);
+    read = (cursor) => {
+      const from = cursor.at;
+      const to = Math.max(from, cursor.regionEnd - (rest.leaves >> 3));
+      if (to > cursor.end) return cursor.lack(to - from, path);
+      cursor.at = to;
+      return take(cursor, from, to);
+    };
   }
   return {
     read,

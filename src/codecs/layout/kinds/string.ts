@@ -6,7 +6,7 @@ import { type Charset, charsetOf, decodeText, encodeText, type TextOptions } fro
 import type { Compiler, Node } from '../engine/compiler.js';
 import type { Cursor } from '../engine/cursor.js';
 import { define } from '../engine/define.js';
-import { markOf } from '../engine/marks.js';
+import { codeAt, markOf } from '../engine/marks.js';
 import type { Declared, Mark, Needs, Size } from '../types.js';
 import { type Content, compileSpan, type Span, type SpanOptions, spanOf } from './span.js';
 
@@ -76,8 +76,9 @@ function sliceOfBlock({ input, bytes, start }: Cursor, from: number, to: number)
 }
 
 function isShortAscii(text: string): boolean {
-  if (text.length > SHORT_TEXT) return false;
-  for (let index = 0; index < text.length; index++) if (text.charCodeAt(index) > 0x7f) return false;
+  const { length } = text;
+  if (length > SHORT_TEXT) return false;
+  for (let index = 0; index < length; index++) if (codeAt(text, index) > 0x7f) return false;
   return true;
 }
 
