@@ -26,8 +26,9 @@ export function showBytes(bytes: Uint8Array): string {
 
 /** How many bytes of `mark` stand at the start of `bytes[at, end)`. */
 export function matching(mark: Uint8Array, bytes: Uint8Array, at: number, end: number): number {
+  const most = Math.min(mark.length, end - at);
   let same = 0;
-  while (same < mark.length && at + same < end && bytes[at + same] === mark[same]) same++;
+  while (same < most && bytes[at + same] === mark[same]) same++;
   return same;
 }
 

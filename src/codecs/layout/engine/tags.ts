@@ -3,6 +3,7 @@
 import { badArgument, describe } from '../../../core/arguments.js';
 import type { Read, Values } from './coder.js';
 import type { Compiler, Node } from './compiler.js';
+import type { Cursor } from './cursor.js';
 import type { Output } from './output.js';
 
 /** The layout of a tag, or the name of an earlier field that holds it. */
@@ -45,13 +46,24 @@ export function compileTags(
     : ownTags(compiler, source, tags, onUnknown);
 }
 
-function caseReader(readTag: Read, tags: readonly unknown[], path: string, onUnknown?: OnUnknown): Read<number> {
+/** One function for every kind of tag, so that the engine can inline it. `bytes` has the tags, if each is one byte. */
+function caseReader(readTag: Read, tags: readonly unknown[], path: string, onUnknown?: OnUnknown, bytes?: readonly number[]): Read<number> {
   const indexes = new Map(tags.map((tag, index) => [tag, index]));
-  return (cursor, values) => {
+  const indexOfByte = bytes && Int16Array.from({ length: 256 }, (_, byte) => bytes.indexOf(byte));
+
+  function decode(cursor: Cursor, values: Values): number {
     const tag = readTag(cursor, values);
     if (cursor.stopped) return -1;
     const index = indexes.get(tag) ?? onUnknown?.(tag, values);
     return index ?? cursor.fail(path, `no case has the tag ${describe(tag)}`) ?? -1;
+  }
+
+  return (cursor, values) => {
+    const { at } = cursor;
+    const index = indexOfByte !== undefined && at < cursor.end && !cursor.resuming ? indexOfByte[cursor.bytes[at]] : -1;
+    if (index < 0) return decode(cursor, values);
+    cursor.at = at + 1;
+    return index;
   };
 }
 
@@ -77,24 +89,18 @@ function ownTags(compiler: Compiler, node: Node, tags: readonly unknown[], onUnk
   const { path, bit } = compiler;
   const coder = compiler.measureInPlace(node);
   const written = tags.map((tag) => compiler.tryWriting(coder, bit, tag));
-  const read = caseReader(coder.read, tags, path, onUnknown);
   const writeUnknown: TagCoder['writeUnknown'] = (output, tag) =>
     coder.write(output, checkUnknown(output, tags, tag, path));
 
   if (bit !== 0 || coder.bits !== 8 || written.includes(undefined)) {
+    const read = caseReader(coder.read, tags, path, onUnknown);
     return { read, write: (output, index) => coder.write(output, tags[index]), writeUnknown };
   }
   // Most tags are one byte, which then needs no decoding.
   const bytes = written.map((each) => (each as Uint8Array)[0]);
-  const indexOfByte = Int16Array.from({ length: 256 }, (_, byte) => bytes.indexOf(byte));
   return {
+    read: caseReader(coder.read, tags, path, onUnknown, bytes),
     writeUnknown,
-    read(cursor, values) {
-      const index = cursor.at < cursor.end && !cursor.resuming ? indexOfByte[cursor.bytes[cursor.at]] : -1;
-      if (index < 0) return read(cursor, values);
-      cursor.at++;
-      return index;
-    },
     write(output, index) {
       const at = output.claim(1, path);
       output.memory[at] = bytes[index];
