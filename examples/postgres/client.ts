@@ -24,8 +24,8 @@ export function connectPostgres(options: ConnectOptions & Login & { reconnect?: 
     return defer(() => {
       let toRow = rowMaker([]);
       return client.stream({ sql, values }, { last }).pipe(
-        tap(throwIfError),
         tap((message) => {
+          throwIfError(message);
           if (message.type === 'columns') toRow = rowMaker(message.columns);
         }),
         filter((message) => message.type === 'row'),

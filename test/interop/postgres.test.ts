@@ -30,6 +30,13 @@ describe('the PostgreSQL client against PostgreSQL', () => {
     expect(await server.psql('SELECT DISTINCT f FROM t')).toBe(`${text}!\n`);
   });
 
+  it('makes each column an own key, whatever its name, and keeps the last of two that share one', async () => {
+    const db = clientOf((await startPostgres()).options);
+    const [row] = await all(db.query(`SELECT '{"a":1}'::json AS __proto__, 1 AS n, NULL::int AS n`));
+    expect(JSON.stringify(row)).toBe('{"__proto__":{"a":1},"n":null}');
+    expect(Object.getPrototypeOf(row)).toBe(Object.prototype);
+  });
+
   it('gives rows while their query is still running', async () => {
     const { options } = await startPostgres();
     const [db, other] = [clientOf(options), clientOf(options)];
