@@ -113,6 +113,14 @@ describe('sized', () => {
     ]);
   });
 
+  it.each([8, 16])('reads a prefix of %i bits with its top bit set as large, or if signed, as no size', (bits) => {
+    const value = new Uint8Array(2 ** (bits - 1));
+    const frame = Buffer.concat([L.uint(bits).encode(value.length), value]);
+    expect(viaOperator(L.sized(L.uint(bits), L.bytes()), [frame]).frames[0].length).toBe(value.length);
+    const { error } = viaOperator(L.sized(L.int(bits), L.bytes()), [frame]);
+    expect(error.message).toMatch(`-${value.length} is not a possible size`);
+  });
+
   it('leaves room behind the rest for fixed fields, such as a checksum that the length counts', () => {
     const layout = L.sized(u8, L.checksummed(L.struct({ data: L.bytes(), last: u8 }), L.uint(16), L.crc16CcittFalse));
     verify(layout, ['0b 313233343536373839 29b1', { data: '12345678', last: 0x39 }]);

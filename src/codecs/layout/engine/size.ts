@@ -53,7 +53,7 @@ function toNumber(stated: unknown): number {
   return typeof stated === 'bigint' ? Number(stated) : Number.NaN;
 }
 
-/** One function for every kind of size, so that the engine can inline it into its callers. */
+/** One function for every kind of size, so that the engine can inline it. The commonest prefixes need no call. */
 function sizeReader(readStated: Read, wholeBytes: number, adjust: number, path: string): Read<number> {
   const width = wholeBytes === 1 || wholeBytes === 2 || wholeBytes === 4 ? wholeBytes : 0;
   const least = Math.max(0, -adjust);

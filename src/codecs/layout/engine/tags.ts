@@ -47,7 +47,13 @@ export function compileTags(
 }
 
 /** One function for every kind of tag, so that the engine can inline it. `bytes` has the tags, if each is one byte. */
-function caseReader(readTag: Read, tags: readonly unknown[], path: string, onUnknown?: OnUnknown, bytes?: readonly number[]): Read<number> {
+function caseReader(
+  readTag: Read,
+  tags: readonly unknown[],
+  path: string,
+  onUnknown?: OnUnknown,
+  bytes?: readonly number[],
+): Read<number> {
   const indexes = new Map(tags.map((tag, index) => [tag, index]));
   const indexOfByte = bytes && Int16Array.from({ length: 256 }, (_, byte) => bytes.indexOf(byte));
 
