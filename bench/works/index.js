@@ -1,10 +1,12 @@
 // A work has a `name`, a count of `units`, its `modes`, a `serve()` that starts its peer in the parent process,
-// `contestants` that each give `{ run(sink), stop }` for a mode, and `targets`.
+// `contestants` that each give `{ run(sink), stop }` for a mode or are the URL of a program, and `targets`. `execArgv`
+// may give a contestant flags for Node.
 
 import { clientWorks } from './clients.js';
 import { framingWorks } from './framing.js';
+import { layoutWorks } from './layouts.js';
 import { redisWorks } from './redis.js';
 import { wholeProcessWork } from './whole-process.js';
 import { writeWorks } from './writes.js';
 
-export const works = [wholeProcessWork, ...framingWorks, ...writeWorks, ...clientWorks, ...redisWorks];
+export const works = [wholeProcessWork, ...framingWorks, ...writeWorks, ...clientWorks, ...redisWorks, ...layoutWorks];

@@ -30,7 +30,15 @@ import {
   when,
 } from 'rxwire/layout';
 import { randomCases } from 'rxwire/testing';
-import { modbusRtuResponse, mqtt, postgresBackend, type Resp, resp, ubx } from '../codecs/layout/protocols.js';
+import {
+  memcachedRequest,
+  modbusRtuResponse,
+  mqtt,
+  postgresBackend,
+  type Resp,
+  resp,
+  ubx,
+} from '../codecs/layout/protocols.js';
 
 /** True only for identical types: not for `any`, an intersection, or a key that is optional on one side. */
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
@@ -68,10 +76,29 @@ typeOf(flat).is<
   }>
 >(true);
 
+const point = { x: int(8), label: string({ size: 'n' }) };
+type Point = { x: number; label: string };
+typeOf(sized(uint(8), { x: int(8) })).is<Layout<{ x: number }>>(true);
+typeOf(sized('length', point)).is<NeedsField<'length' | 'n', Point>>(true);
+typeOf(checksummed({ n: uint(8), ...point }, uint(32), crc32)).is<Layout<{ n: number; x: number; label: string }>>(
+  true,
+);
+typeOf(struct({ n: uint(8) }, when('n', [1], point))).is<Layout<{ n: number; x?: number; label?: string }>>(true);
+typeOf(array(point, { count: 2 })).is<NeedsField<'n', Point[]>>(true);
+typeOf(nullable(0, point)).is<NeedsField<'n', Point | null>>(true);
+typeOf(bounded(point, { maxBytes: 9 })).is<NeedsField<'n', Point>>(true);
+typeOf(convert({ x: int(8) }, { decode: ({ x }) => x, encode: (x) => ({ x }) })).is<Layout<number>>(true);
+
 const command = variant('type', uint(8), { ping: [1], move: [2, { x: int(16) }] }, { otherwise: { rest: line() } });
 valueIn(command).is<{ type: 'ping' } | { type: 'move'; x: number } | { type: 'unknown'; tag: number; rest: string }>(
   true,
 );
+
+const onOpcode = variant('type', 'op', { ping: [1], move: [2, { x: int(16) }] }, { otherwise: { rest: line() } });
+valueIn(struct({ op: uint(8) }, sized(uint(8), onOpcode))).is<
+  { op: number; type: 'ping' } | { op: number; type: 'move'; x: number } | { op: number; type: 'unknown'; rest: string }
+>(true);
+typeOf(variant('type', 'op', { ping: [1] })).is<NeedsField<'op', { type: 'ping' }>>(true);
 
 const asNumber = convert(command, {
   decode: (each) => (each.type === 'move' ? each.x : 0),
@@ -117,6 +144,11 @@ if (message.type === 'unknown') typeOf(message).is<{ type: 'unknown'; tag: strin
 const response = await rpc(c, modbusRtuResponse).call({ unit: 1, outcome: 'exception', failedFn: 3, code: 2 });
 if (response.outcome === 'ok' && response.fn === 'readHoldingRegisters') typeOf(response.values).is<number[]>(true);
 
+valueIn(memcachedRequest).is<
+  | { opaque: number; cas: bigint; type: 'get'; key: Uint8Array }
+  | { opaque: number; cas: bigint; type: 'set'; flags: number; expiry: number; key: Uint8Array; value: Uint8Array }
+>(true);
+
 typeOf(c.pipe(decode(ubx))).is<Observable<Infer<typeof ubx>>>(true);
 typeOf(randomCases(command)[0].frames[0]).is<Infer<typeof command>>(true);
 export const asCodec: Codec<Infer<typeof command>> = command;
@@ -137,6 +169,10 @@ mqtt.encode({ cmd: 'puback' });
 struct(uint(8));
 // @ts-expect-error the tag is a number
 variant('type', uint(8), { ping: ['1'] });
+// @ts-expect-error the field of the tag is misspelt
+decode(struct({ opcode: uint(8) }, onOpcode));
+// @ts-expect-error a tag is no object
+variant('type', struct({ op: uint(8) }), {});
 // @ts-expect-error the constant is a number
 constant(uint(8), 'a');
 // @ts-expect-error the sum is a bigint
@@ -151,5 +187,9 @@ decode(struct({ data: bytes({ size: 'length' }) }, { length: uint(8) }));
 decode(struct({ data: bytes({ size: 'data' }) }));
 // @ts-expect-error only one case has the field
 decode(struct(variant('type', uint(8), { a: [1, { n: uint(8) }], b: [2] }), { data: bytes({ size: 'n' }) }));
+// @ts-expect-error a field of a record is a layout
+sized(uint(8), { x: 1 });
+// @ts-expect-error the record names no earlier field
+decode(sized(uint(8), point));
 // @ts-expect-error the body is no Tree
 recursive<Tree>((self) => struct({ kids: array(self, { count: uint(8) }) }));

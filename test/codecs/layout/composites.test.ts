@@ -1,6 +1,7 @@
 import { jsonLine, jsonValue, line, mapCodec, netstring } from 'rxwire';
 import { cborValue } from 'rxwire/cbor';
 import * as L from 'rxwire/layout';
+import { randomCases } from 'rxwire/testing';
 import { describe, expect, it } from 'vitest';
 import { bytes, hex } from '../../support/bytes.js';
 import { decodeEveryWay, viaOperator } from '../../support/decoding.js';
@@ -57,6 +58,30 @@ describe('struct', () => {
   });
 });
 
+describe('a record as a body', () => {
+  const record = { a: u8, b: u8 };
+  const value = { a: 1, b: 2 };
+
+  it('means its struct', () => {
+    verify(L.sized(u8, record), ['02 0102', value]);
+    verify(L.sized(u8, {}), ['00', {}]);
+    verify(L.bounded(record, { maxBytes: 2 }), ['0102', value]);
+    verify(L.array(record, { count: u8 }), ['01 0102', [value]]);
+    verify(L.nullable(0xff, record), ['0102', value], ['ff', null]);
+    verify(L.convert(record, { decode: ({ a, b }) => [a, b], encode: ([a, b]) => ({ a, b }) }), ['0102', [1, 2]]);
+  });
+
+  it('merges as a part, and nests under a name', () => {
+    const summed = L.checksummed({ c: u8 }, u8, ([byte]) => byte + 1);
+    const layout = L.struct({ on: u8 }, L.when('on', [1], record), summed, { inner: L.when('on', [1], record) });
+    verify(layout, ['01 0102 0708 0102', { on: 1, ...value, c: 7, inner: value }], ['00 0708', { on: 0, c: 7 }]);
+  });
+
+  it('names a field that is no layout', () => {
+    expect(() => L.sized(u8, { on: L.flag })).toThrow(/The field on .* \(call it/);
+  });
+});
+
 describe('array', () => {
   it('takes a count, an end mark, or the rest, and items of odd bits', () => {
     verify(L.array(L.int(8), { count: L.varint() }), ['02 01 ff', [1, -1]], ['00', []]);
@@ -86,6 +111,14 @@ describe('sized', () => {
       '03 07 61',
       { n: 3, id: 7, text: 'a' },
     ]);
+  });
+
+  it.each([8, 16])('reads a prefix of %i bits with its top bit set as large, or if signed, as no size', (bits) => {
+    const value = new Uint8Array(2 ** (bits - 1));
+    const frame = Buffer.concat([L.uint(bits).encode(value.length), value]);
+    expect(viaOperator(L.sized(L.uint(bits), L.bytes()), [frame]).frames[0].length).toBe(value.length);
+    const { error } = viaOperator(L.sized(L.int(bits), L.bytes()), [frame]);
+    expect(error.message).toMatch(`-${value.length} is not a possible size`);
   });
 
   it('leaves room behind the rest for fixed fields, such as a checksum that the length counts', () => {
@@ -127,6 +160,37 @@ describe('variant and oneOf', () => {
     ]);
     const lowerCase = mapCodec(line(), { decode: (text) => text.toLowerCase() });
     expect(read(L.variant('verb', lowerCase, { quit: ['quit'] }), 'QUIT\n')).toEqual({ verb: 'quit' });
+  });
+});
+
+describe('a variant on an earlier field', () => {
+  const cases = { ping: [1], move: [2, { x: u8 }] };
+  const header = { op: u8, id: u8 };
+  const strict = L.struct(header, L.variant('type', 'op', cases));
+  const open = L.struct(header, L.sized(u8, L.variant('type', 'op', cases, { otherwise: { data: L.bytes() } })));
+
+  it('reads no tag of its own, and leaves the field in the value', () => {
+    verify(strict, ['01 07', { op: 1, id: 7, type: 'ping' }], ['02 07 09', { op: 2, id: 7, type: 'move', x: 9 }]);
+    expect(readError(strict, '03 07').message).toMatch('type, after 2 bytes of the frame: no case has the tag 3');
+    expect(read(open, hex('03 07 01 61'))).toStrictEqual({ op: 3, id: 7, type: 'unknown', data: hex('61') });
+    verify(open, ['03 07 01 61', { op: 3, id: 7, type: 'unknown', data: 'a' }]);
+  });
+
+  it('finds the field in an object around it, by the value that the field gives', () => {
+    const item = L.variant('type', 'op', { short: ['narrow', { n: u8 }], long: ['wide', { n: L.uint(16) }] });
+    const layout = L.struct({ op: L.enumOf(u8, ['narrow', 'wide']), items: L.array(item, { count: 1 }) });
+    verify(layout, ['01 0102', { op: 'wide', items: [{ type: 'long', n: 258 }] }]);
+  });
+
+  it('refuses a value whose field picks another case', () => {
+    expect(writeError(strict, { op: 2, id: 7, type: 'ping' }).message).toMatch('type: its tag is 1, but op is 2');
+    const unknown = { op: 1, id: 7, type: 'unknown', data: hex('') };
+    expect(writeError(open, unknown).message).toMatch('the tag 1 belongs to a known case');
+  });
+
+  it('is sampled in every case', () => {
+    const types = randomCases(open).map(({ frames: [{ type }] }) => type);
+    expect(new Set(types)).toEqual(new Set(['ping', 'move', 'unknown']));
   });
 });
 

@@ -2,11 +2,12 @@ import { badArgument, describe } from '../../../core/arguments.js';
 import type { PlainObject } from '../../shared/nested-values.js';
 import type { Coder } from '../engine/coder.js';
 import { around, type Compiler, type Node } from '../engine/compiler.js';
-import { define, nodeOf } from '../engine/define.js';
+import { define } from '../engine/define.js';
 import { checkKey } from '../engine/parts.js';
 import { type Scope, takeBranch } from '../engine/scope.js';
 import { checkScalars } from '../engine/tags.js';
-import type { Field, Infer, Needs, NeedsField, Scalar } from '../types.js';
+import type { Body, BodyNeeds, BodyValue, NeedsField, Scalar } from '../types.js';
+import { bodyOf } from './struct.js';
 
 export interface WhenNode extends Node {
   readonly kind: 'when';
@@ -25,14 +26,14 @@ const NOTHING: Coder = { read() {}, write() {} };
  * struct({ qos: uint(8), id: when('qos', [1, 2], uint(16)) }); // { qos: number, id?: number }
  * ```
  */
-export function when<Name extends string, Body extends Field>(
+export function when<Name extends string, B extends Body>(
   field: Name,
   values: readonly Scalar[],
-  body: Body,
-): NeedsField<NoInfer<Name> | Needs<Body>, Infer<Body> | undefined> {
+  body: B,
+): NeedsField<NoInfer<Name> | BodyNeeds<B>, BodyValue<B> | undefined> {
   if (!Array.isArray(values)) throw badArgument('values', 'an array', values);
   checkScalars('value', values);
-  const inner = nodeOf('body', body);
+  const inner = bodyOf('body', body);
   const node: WhenNode = {
     kind: 'when',
     field: checkKey(field),
@@ -46,8 +47,7 @@ export function when<Name extends string, Body extends Field>(
 
 function compileWhen(compiler: Compiler, { field, values: wanted, body }: WhenNode, asPart: boolean): Coder {
   const { path } = compiler;
-  const { name, read: readField, written } = compiler.refer(field);
-  for (const value of wanted) name.check?.(value);
+  const { read: readField, written } = compiler.referToChoice(field, wanted);
   const scope = compiler.scope as Scope;
   const before = scope.members.length;
   const [branch, [{ read, write }]] = scope.inBranch(
@@ -56,10 +56,7 @@ function compileWhen(compiler: Compiler, { field, values: wanted, body }: WhenNo
   const keys = scope.members.slice(before).flatMap(({ key }) => key ?? []);
   return {
     read(cursor, values) {
-      const actual = readField(values);
-      // A fault in an earlier region may have left the field unread, and then the end of the frame is unknown.
-      if (actual === undefined && cursor.deferred) return cursor.fail(path, `${field} is unknown`);
-      if (!wanted.includes(actual)) return undefined;
+      if (!wanted.includes(readField(cursor, values))) return undefined;
       const value = read(cursor, values);
       if (asPart && !cursor.stopped) takeBranch(values, branch);
       return value;
