@@ -16,7 +16,6 @@ export function connectPostgres(options: ConnectOptions & Login & { reconnect?: 
     // Dialling again cures no wrong login (SQLSTATE class 28) and no missing database (3D).
     reconnect: { when: (error) => !/^(28|3D)/.test(Object(error).code), ...options.reconnect },
   });
-  const channels = new Map<string, Observable<Reply>>();
 
   /** One statement, with `$1`, `$2` … for the values. Each subscription runs it; unsubscribing discards the rest. */
   function query<Row>(sql: string, ...given: (string | number | bigint | boolean | null)[]): Observable<Row> {
@@ -37,14 +36,11 @@ export function connectPostgres(options: ConnectOptions & Login & { reconnect?: 
   /** The payloads of a channel's notifications. A handler may run queries. */
   function listen(name: string): Observable<string> {
     const quoted = `"${name.replaceAll('"', '""')}"`;
-    const channel =
-      channels.get(name) ??
-      client.channel({
-        subscribe: { sql: `LISTEN ${quoted}`, values: [] },
-        unsubscribe: { sql: `UNLISTEN ${quoted}`, values: [] },
-        last,
-      });
-    channels.set(name, channel);
+    const channel = client.channel({
+      subscribe: { sql: `LISTEN ${quoted}`, values: [] },
+      unsubscribe: { sql: `UNLISTEN ${quoted}`, values: [] },
+      last,
+    });
     return channel.pipe(
       // A fatal error ends only its connection, and the channel goes on with the next.
       filter((message) => message.type !== 'error' || message.fields.some(({ text }) => text === 'ERROR')),
