@@ -32,7 +32,7 @@ function asProgram(name, url) {
   return { name, ask, stop() {} };
 }
 
-/** Gives each contestant's nanoseconds for one unit of the work. */
+/** Gives each contestant's nanoseconds for one unit of the work, run by run. */
 async function raceIn(mode, work, address, contestants) {
   const times = new Map(contestants.map(({ name }) => [name, []]));
   let expected;
@@ -46,7 +46,7 @@ async function raceIn(mode, work, address, contestants) {
       if (run > WARM_RUNS) times.get(name).push((ms * 1e6) / work.units);
     }
   }
-  return Object.fromEntries([...times].map(([name, runs]) => [name, median(runs)]));
+  return Object.fromEntries(times);
 }
 
 async function race(work) {
@@ -57,7 +57,11 @@ async function race(work) {
       contestants.push(how instanceof URL ? asProgram(name, how) : await startContestant(work, name));
     }
     const results = [];
-    for (const mode of work.modes) results.push({ mode, ns: await raceIn(mode, work, address, contestants) });
+    for (const mode of work.modes) {
+      const runs = await raceIn(mode, work, address, contestants);
+      const ns = Object.fromEntries(Object.entries(runs).map(([name, times]) => [name, median(times)]));
+      results.push({ mode, runs, ns });
+    }
     return results;
   } finally {
     for (const contestant of contestants) contestant.stop();
@@ -70,11 +74,13 @@ function rowsOf(work, results) {
   return work.targets.map(({ against, target, ours = 'rxwire' }) => {
     const [{ ns, mode: firstMode }] = results;
     const fastest = (times) => against.toSorted((a, b) => times[a] - times[b])[0];
+    // Runs of one round are compared with each other, as the speed of a shared machine changes from second to second.
+    const lead = ({ runs, ns }) => median(runs[fastest(ns)].map((time, round) => time / runs[ours][round]));
     return {
       name: ours === 'rxwire' ? work.name : `${work.name}, ${ours}`,
       rival: fastest(ns),
       ns: { ours: ns[ours], floor: ns.floor, rival: ns[fastest(ns)] },
-      ratios: Object.fromEntries(results.map(({ mode, ns }) => [mode, ns[fastest(ns)] / ns[ours]])),
+      ratios: Object.fromEntries(results.map((result) => [result.mode, lead(result)])),
       targets: typeof target === 'number' ? { [firstMode]: target } : (target ?? {}),
     };
   });
