@@ -1,7 +1,8 @@
 // Races the contestants of each work: a process each, runs interleaved, medians of CPU time.
 
-import { execFile, fork } from 'node:child_process';
+import { execFile, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
+import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { median, rounded } from './support.js';
@@ -9,10 +10,15 @@ import { median, rounded } from './support.js';
 const WARM_RUNS = 3;
 const TIMED_RUNS = 15;
 
+/** Where it can, it keeps all contestants on one core: the cores of a virtual machine can differ twofold in speed. */
+const ON_ONE_CORE = ['-c', `${availableParallelism() - 1}`, process.execPath];
+const canPin = spawnSync('taskset', [...ON_ONE_CORE, '--version']).status === 0;
+const node = (...args) => (canPin ? ['taskset', [...ON_ONE_CORE, ...args]] : [process.execPath, args]);
+
 async function startContestant(work, name) {
-  const script = new URL('./contestant.js', import.meta.url);
-  const execArgv = ['--no-deprecation', '--expose-gc', ...(work.execArgv?.[name] ?? [])];
-  const child = fork(script, [work.name, name], { execArgv });
+  const script = fileURLToPath(new URL('./contestant.js', import.meta.url));
+  const flags = ['--no-deprecation', '--expose-gc', ...(work.execArgv?.[name] ?? [])];
+  const child = spawn(...node(...flags, script, work.name, name), { stdio: ['ignore', 'inherit', 'inherit', 'ipc'] });
   const died = once(child, 'exit').then(([code]) => new Error(`${name} exited with ${code} in "${work.name}"`));
   async function answer() {
     const result = await Promise.race([once(child, 'message'), died]);
@@ -27,7 +33,7 @@ async function startContestant(work, name) {
 function asProgram(name, url) {
   async function ask({ address, check }) {
     const args = [fileURLToPath(url), address, ...(check ? ['check'] : [])];
-    return JSON.parse((await promisify(execFile)(process.execPath, args)).stdout);
+    return JSON.parse((await promisify(execFile)(...node(...args))).stdout);
   }
   return { name, ask, stop() {} };
 }
