@@ -4,6 +4,7 @@ import type { InputWindow } from '../../core/input-window.js';
 import { lossOf, markLoss } from '../../core/losses.js';
 import { type FrameOptions, frameTooLarge, maxBytesOf } from '../shared/framing.js';
 import { isStackOverflow } from '../shared/nested-values.js';
+import { borrow, type DecoderMaker, reusable } from './spare-decoder.js';
 
 /** The body of a {@link parser}, or a part of one: a generator that reads with `yield* field(codec)`. */
 export type Parsing<T> = Generator<unknown, T, unknown>;
@@ -22,10 +23,13 @@ let depth = 0;
 class Field<T> implements Iterator<unknown, T, unknown> {
   // The field is its own iterator result, which saves an object for each step.
   done = false;
-  value: unknown;
-  readonly #decode: Decoder<T>;
+  value: unknown = undefined;
+  readonly #make: DecoderMaker<T>;
+  /** A decoder of its own, or a reusable one for as long as it is halfway through a frame. */
+  #decode: Decoder<T> | undefined;
 
-  constructor(decode: Decoder<T>) {
+  constructor(make: DecoderMaker<T>, decode: Decoder<T> | undefined) {
+    this.#make = make;
     this.#decode = decode;
   }
 
@@ -36,13 +40,24 @@ class Field<T> implements Iterator<unknown, T, unknown> {
   next(resumedWith?: unknown): IteratorResult<unknown, T> {
     const input = (resumedWith as Input | undefined) ?? activeInput;
     if (input === undefined) return this.#step(false, 0);
+    const make = this.#make;
+    const decode = this.#decode ?? borrow(make);
     const start = input.start;
-    const value = this.#decode(input);
-    if (typeof value !== 'symbol' || (value !== NEED_MORE && value !== SKIP)) return this.#step(true, value);
-    if ((value === SKIP) !== input.start > start) {
-      throw new RangeError('The decoder of a field must consume bytes with SKIP, and none with NEED_MORE');
+    const value = decode(input);
+    if (typeof value === 'symbol' && (value === NEED_MORE || value === SKIP)) {
+      this.#decode = decode;
+      return this.#pause(value === SKIP, input.start - start);
     }
-    return this.#step(false, value === SKIP ? input.start - start : NEED_MORE);
+    if (make.spare !== undefined) {
+      make.spare = decode;
+      this.#decode = undefined;
+    }
+    return this.#step(true, value);
+  }
+
+  #pause(skipped: boolean, consumed: number): IteratorResult<unknown, T> {
+    if (skipped === consumed > 0) return this.#step(false, skipped ? consumed : NEED_MORE);
+    throw new RangeError('The decoder of a field must consume bytes with SKIP, and none with NEED_MORE');
   }
 
   #step(done: boolean, value: unknown): IteratorResult<unknown, T> {
@@ -54,7 +69,9 @@ class Field<T> implements Iterator<unknown, T, unknown> {
 
 /** Reads one typed value inside a {@link parser}: `const size = yield* field(line())`. */
 export function field<T>(codec: ReadCodec<T>): { [Symbol.iterator](): Iterator<unknown, T, unknown> } {
-  return new Field(checkCodec(codec, 'decoder').decoder());
+  const make: DecoderMaker<T> = codec?.decoder;
+  if (typeof make !== 'function') checkCodec(codec, 'decoder');
+  return new Field(make, make.spare === undefined ? codec.decoder() : undefined);
 }
 
 /**
@@ -72,7 +89,7 @@ export function parser<T>(body: () => Parsing<T>, options: ParserOptions & Parti
   checkFunction('The body of a parser', body);
   const maxBytes = maxBytesOf(options);
   const maxDepth = checkLimit('maxDepth', options.maxDepth ?? 128, 1);
-  const reading = { maxBytes, decoder: () => frameDecoder(body, maxBytes, maxDepth) };
+  const reading = { maxBytes, decoder: reusable(() => frameDecoder(body, maxBytes, maxDepth)) };
   return options.encode ? Object.assign(reading, { encode: checkFunction('encode', options.encode) }) : reading;
 }
 

@@ -1,4 +1,4 @@
-import { concat, NEVER, of } from 'rxjs';
+import { concat, NEVER, of, Subject } from 'rxjs';
 import { chunk, decode, field, jsonValue, line, mapCodec, NEED_MORE, netstring, parser, SKIP, text } from 'rxwire';
 import { describe, expect, it } from 'vitest';
 import { bytes, cutEvery, latin1 } from '../../support/bytes.js';
@@ -43,6 +43,38 @@ describe('parser', () => {
     });
     expect(viaOperator(list, cutEvery(bytes('ab\n'.repeat(500)), 2)).end).toBe('complete');
     expect(decoded).toBe(500);
+  });
+
+  it('gives each field a fresh decoder of a codec that is not built in, or no longer is', () => {
+    const decoder = () => {
+      let seen = 0;
+      return (input) => (input.length === 0 ? NEED_MORE : (input.consume(1) ?? ++seen));
+    };
+    for (const base of [{}, line(), chunk(1), parser(sizedBody)]) {
+      const counting = { ...base, decoder };
+      const pair = parser(function* () {
+        return `${yield* field(counting)} ${yield* field(counting)}`;
+      });
+      expect(viaOperator(pair, ['abcd']).frames).toEqual(['1 1', '1 1']);
+    }
+  });
+
+  it('keeps apart streams that are halfway through the same field', () => {
+    const inner = parser(sizedBody);
+    const outer = parser(function* () {
+      const twice = field(inner);
+      return (yield* twice) + (yield* twice);
+    });
+    const sources = [new Subject(), new Subject()];
+    const seen = sources.map((source) => observe(source.pipe(decode(outer))));
+    const inputs = ['1\na03\nbcd2\nef0\n', '4\nghij1\nk1\nl2\nmn'];
+    for (let at = 0; at < inputs[1].length; at++) {
+      for (const [index, source] of sources.entries()) source.next(inputs[index].charAt(at));
+    }
+    expect(seen.map(({ values }) => values)).toEqual([
+      ['abcd', 'ef'],
+      ['ghijk', 'lmn'],
+    ]);
   });
 
   it('refuses a frame over maxBytes at the header that announces it, or as its fields add up', () => {
@@ -101,6 +133,22 @@ describe('parser', () => {
 
   it('writes with the encoder that it is given', () => {
     expect(latin1(encoded(parser(sizedBody, { encode: (body) => `${body.length}\n${body}` }), 'ab'))).toBe('2\nab');
+  });
+});
+
+describe('text of a chunk', () => {
+  it.each([2, 511, 512])('reads ASCII and UTF-8 of %i bytes, and refuses what is neither', (size) => {
+    const rest = '.'.repeat(size - 2);
+    expect(decodeEveryWay(text(chunk(size)), `ab${rest}\xc3\xa9${rest}cd${rest}\xc3e${rest}`)).toMatchObject({
+      frames: [`ab${rest}`, `é${rest}`, `cd${rest}`],
+      error: { code: 'EBADMSG', offset: 3 * size },
+    });
+  });
+
+  it('keeps its own options after a plain one of the same size', () => {
+    expect(viaOperator(text(chunk(2)), [bytes('\xc3\xa9')]).frames).toEqual(['é']);
+    expect(viaOperator(text(chunk(2), { encoding: 'latin1' }), [bytes('\xc3\xa9')]).frames).toEqual(['Ã©']);
+    expect(viaOperator(text(chunk(2, { maxBytes: 1 })), ['ab']).end).toBe('EMSGSIZE');
   });
 });
 
