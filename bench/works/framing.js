@@ -10,7 +10,7 @@ import { byPush, iterable, operator, pushInto, readingWork, transform } from './
 
 const filled = (index, size, filler = 'the quick brown fox ') => `${index} `.padEnd(size, filler);
 
-function record(index) {
+export function record(index) {
   const fields = {
     id: index,
     user: `user-${index % 977}`,
@@ -48,9 +48,21 @@ const lineReaders = {
 
 const readUint32 = Object.assign((list) => list.getUint32(0), { bytes: 4 });
 
+const IN_PIECES = 'it-length-prefixed, uncopied pieces';
+
+/** Its frames are lists of pieces. Large ones are mostly cut, so there it races twice: as it is, and joining them. */
+function listRivals(size, options) {
+  const decode = (chunks) => itLengthPrefixed.decode(chunks, options);
+  const pieces = iterable(decode);
+  if (size < 1024) return { 'it-length-prefixed': pieces };
+  const joining = (read) => (input, sink) => read(input, (list) => sink(list.subarray()));
+  return { 'it-length-prefixed': { memory: joining(pieces.memory), tcp: joining(pieces.tcp) }, [IN_PIECES]: pieces };
+}
+
 function prefixWorks(size, units, target) {
   const framed = (codec) => (index) => codec.encode(filled(index, size));
   const label = size < 1024 ? `${size} B` : `${size / 1024} KiB`;
+  const uncopied = size < 1024 ? [] : [{ against: [IN_PIECES] }];
   return [
     readingWork({
       name: `32-bit prefix, ${label}`,
@@ -60,9 +72,9 @@ function prefixWorks(size, units, target) {
         rxwire: operator(lengthFrames),
         floor: fixedPrefixFloor,
         'frame-stream': transform(frameStream.decode),
-        'it-length-prefixed': iterable((chunks) => itLengthPrefixed.decode(chunks, { lengthDecoder: readUint32 })),
+        ...listRivals(size, { lengthDecoder: readUint32 }),
       },
-      targets: [{ against: ['frame-stream', 'it-length-prefixed'], target }],
+      targets: [{ against: ['frame-stream', 'it-length-prefixed'], target }, ...uncopied],
     }),
     readingWork({
       name: `varint prefix, ${label}`,
@@ -72,9 +84,9 @@ function prefixWorks(size, units, target) {
         rxwire: operator(() => lengthFrames({ width: 'varint' })),
         floor: varintFloor,
         'length-prefixed-stream': transform(lengthPrefixedStream.decode),
-        'it-length-prefixed': iterable(itLengthPrefixed.decode),
+        ...listRivals(size),
       },
-      targets: [{ against: ['length-prefixed-stream', 'it-length-prefixed'], target }],
+      targets: [{ against: ['length-prefixed-stream', 'it-length-prefixed'], target }, ...uncopied],
     }),
   ];
 }

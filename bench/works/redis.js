@@ -45,7 +45,7 @@ const repliesWork = readingWork({
   },
   targets: [
     { against: ['redis-parser'], target: 1.3 },
-    { against: ['redis-parser'], ours: 'as a `parser`' },
+    { against: ['redis-parser'], ours: 'as a `parser`', target: 0.5 },
   ],
 });
 
