@@ -36,6 +36,19 @@ export function isJsonSpace(byte: number): boolean {
   return KINDS[byte] === SPACE;
 }
 
+/** Steps, four bytes at a time, towards the next quote, backslash or control byte. It stays before `end`. */
+function skipPlainText(words: DataView, from: number, end: number): number {
+  let at = from;
+  for (; at + 4 < end; at += 4) {
+    const word = words.getInt32(at, true);
+    // A subtraction sets the top bit of an ASCII byte that is too small for it. XOR with 2 puts the quote next to the
+    // control bytes. A borrow spoils only the bytes after the first hit.
+    const hits = (((word ^ 0x02020202) - 0x21212121) | ((word ^ 0x5c5c5c5c) - 0x01010101)) & ~word & 0x80808080;
+    if (hits !== 0) return at + ((31 - Math.clz32(hits & -hits)) >> 3);
+  }
+  return at;
+}
+
 /**
  * Finds where a JSON text ends, without parsing it. It also stops just after a byte that no JSON text can have there,
  * so that bad input fails at once and not when the limit is reached.
@@ -57,7 +70,7 @@ export class JsonScanner {
   /** The length of the text at position 0, or -1 if it does not end in the first `limit` bytes. */
   scan(input: Input, limit: number): number {
     const kind = KINDS[input.at(0)];
-    if (kind === OPEN || kind === STRING) return this.#scanNested(input.bytes, input.start, input.start + limit);
+    if (kind === OPEN || kind === STRING) return this.#scanNested(input, input.start + limit);
     // The `e` of `error` is no number.
     const startsNumber = kind === NUMERIC && input.at(0) <= NINE;
     return startsNumber ? this.#scanNumber(input, limit) : this.#scanLiteral(input, limit);
@@ -80,15 +93,18 @@ export class JsonScanner {
     return same < limit ? this.#finish(same + 1, 'badByte') : -1;
   }
 
-  #scanNested(bytes: Uint8Array, start: number, end: number): number {
+  #scanNested(input: Input, end: number): number {
+    const { bytes, start } = input;
+    input.dataView ??= new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    const words = input.dataView;
     const kinds = KINDS;
     let at = start + this.#scanned;
     let depth = this.#depth;
     let inString = this.#inString;
     while (at < end) {
       if (inString) {
-        let byte = bytes[at++];
-        while (byte >= 0x20 && byte !== QUOTE && byte !== BACKSLASH && at < end) byte = bytes[at++];
+        at = skipPlainText(words, at, end);
+        const byte = bytes[at++];
         // A backslash may step past the end, to resume after the escaped byte.
         if (byte === BACKSLASH) at++;
         else if (byte === QUOTE) inString = false;
@@ -96,7 +112,8 @@ export class JsonScanner {
         if (!inString && depth === 0) return this.#finish(at - start, 'whole');
         continue;
       }
-      const kind = kinds[bytes[at++]];
+      let kind = kinds[bytes[at++]];
+      while (kind !== INVALID && kind < STRING && at < end) kind = kinds[bytes[at++]];
       if (kind === STRING) inString = true;
       else if (kind === INVALID) return this.#finish(at - start, 'badByte');
       else if (kind === CLOSE && --depth === 0) return this.#finish(at - start, 'whole');

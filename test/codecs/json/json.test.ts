@@ -8,6 +8,19 @@ import { observe, thrownBy } from '../../support/observe.js';
 const nested = (depth) => '['.repeat(depth) + ']'.repeat(depth);
 
 describe('jsonValue', () => {
+  it('tells each byte inside a string from its neighbours, at each place in a word', () => {
+    const codec = jsonValue({ parse: (text) => text.length });
+    for (let byte = 0; byte < 0x80; byte++) {
+      for (const before of ['', ' ', '!#', 'é]', '€[']) {
+        const text = `"${before}${String.fromCharCode(byte)}"#]      "`;
+        const { frames, error } = viaOperator(codec, [utf8(text)]);
+        const length = byte === 0x22 ? before.length + 2 : byte === 0x5c ? text.length : before.length + 3;
+        if (byte < 0x20) expect(error.bytes.length).toBe(utf8(before).length + 2);
+        else expect(frames[0]).toBe(length);
+      }
+    }
+  });
+
   it('resumes inside an escape, a number and a literal', () => {
     expect(viaOperator(jsonValue(), ['["d\\', '\\"] 1', '2 null']).frames).toEqual([['d\\'], 12, null]);
   });
