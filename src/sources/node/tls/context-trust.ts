@@ -12,6 +12,7 @@ const CERTIFICATE_REQUEST = 13;
 const CERTIFICATE_AUTHORITIES = 47;
 const TAG_BYTES = 16;
 const SESSION_ID_AT = 38;
+const VERSION_TAG = 0xa0;
 /** The cipher suites of TLS 1.3 that Node enables: hash, cipher and key size. */
 const SUITES: Record<number, readonly [string, string, number]> = {
   4865: ['sha256', 'aes-128-gcm', 16],
@@ -22,12 +23,30 @@ const PEM = /-----BEGIN [\w ]*CERTIFICATE-----([^-]+)-----END [\w ]*CERTIFICATE-
 
 const namesByContext = /* @__PURE__ */ new WeakMap<SecureContext, Buffer[] | undefined>();
 
-/** Whether a context was made with a `ca`, and names no authority that `ca` lacks. False if that cannot be told. */
+/**
+ * Whether a context names authorities, and none that `ca` lacks. False if that cannot be told. Names show neither the
+ * keys behind them, nor the default roots that a context keeps beside the authorities of a `pfx`.
+ */
 export function trustsOnly(context: SecureContext, ca: NonNullable<SecureContextOptions['ca']>): boolean {
   const names = authoritiesOf(context) ?? [];
   const pems = [ca].flat().flatMap((bundle) => [...Buffer.from(bundle).toString().matchAll(PEM)]);
-  const certificates = pems.map(([, base64 = '']) => Buffer.from(base64, 'base64'));
-  return names.length > 0 && names.every((name) => certificates.some((der) => der.includes(name)));
+  const subjects = pems.map(([, base64 = '']) => subjectOf(Buffer.from(base64, 'base64')));
+  return names.length > 0 && names.every((name) => subjects.some((subject) => subject.equals(name)));
+}
+
+/** A certificate names its issuer too, who may vouch for many more. Section 4.1 of RFC 5280 has the fields. */
+function subjectOf(der: Buffer): Buffer {
+  let at = derValue(der, derValue(der, 0).start).start;
+  for (let before = der[at] === VERSION_TAG ? 5 : 4; before > 0; before--) at = derValue(der, at).end;
+  return der.subarray(at, derValue(der, at).end);
+}
+
+/** Where the content of the DER value at `at` lies. */
+function derValue(der: Buffer, at: number): { start: number; end: number } {
+  const first = der[at + 1] ?? 0;
+  const start = at + 2 + Math.max(0, first - 0x80);
+  const size = first < 0x80 ? first : der.subarray(at + 2, start).reduce((sum, byte) => sum * 256 + byte, 0);
+  return { start, end: start + size };
 }
 
 /** Whether a context was made without a `ca`. False if that cannot be told. */

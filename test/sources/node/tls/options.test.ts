@@ -159,6 +159,11 @@ describe.each(['listen', 'startTls'])('beside the secureContext of %s', (form) =
     });
   });
 
+  test('a ca is refused if the context trusts the authority above it', () => {
+    const branch = authority.delegate('Branch');
+    expect(() => servers[form](beside({ ca }, { ca: branch.ca }))).toThrow(/give it to createSecureContext/);
+  });
+
   test('other options of a context are warned of, once', () => {
     const tls = beside({ ca }, { crl: authority.revoke(worker.cert), minVersion: 'TLSv1.3' });
     expect(warningsOf(() => [servers[form](tls), servers[form](tls)])).toEqual([
