@@ -1,8 +1,9 @@
 // Node's TLS over a given wire: a Duplex of ours for a layer, or the real socket for a permanent client.
 
 import type { Duplex } from 'node:stream';
-import { connect, TLSSocket } from 'node:tls';
+import tls, { connect, type PeerCertificate, TLSSocket } from 'node:tls';
 import type { TlsSettings } from './options.js';
+import { notePeerCertificate } from './peer-certificate.js';
 
 export interface EngineListener {
   /** The handshake is over, and the peer has passed verification. */
@@ -14,9 +15,13 @@ export function startEngine(wire: Duplex, settings: TlsSettings, listener: Engin
   // Our timer runs on the connection's scheduler, so Node must not start its own.
   const { handshakeTimeout: _, ...options } = settings;
   if (!options.isServer) {
-    return connect({ ...options, socket: wire })
-      .on('error', listener.error)
-      .once('secureConnect', listener.secure);
+    const check = options.checkServerIdentity ?? tls.checkServerIdentity;
+    function checkServerIdentity(this: unknown, host: string, certificate: PeerCertificate): Error | undefined {
+      notePeerCertificate(client, certificate);
+      return check.call(this, host, certificate);
+    }
+    const client = connect({ ...options, checkServerIdentity, socket: wire });
+    return client.on('error', listener.error).once('secureConnect', listener.secure);
   }
   const socket = new TLSSocket(wire, options);
   // A client that renegotiated could swap the certificate that was verified.

@@ -1,5 +1,6 @@
 import type { PeerCertificate, TLSSocket } from 'node:tls';
 import { type Connection, checkConnection } from '../../../connection/connection.js';
+import { takePeerCertificate } from './peer-certificate.js';
 import type { TlsTransport } from './tls-transport.js';
 
 /** What a TLS handshake agreed on. */
@@ -22,7 +23,7 @@ export interface TlsInfo {
 
 /** Takes the facts now, as a closed socket forgets them. */
 export function infoOf(socket: TLSSocket): TlsInfo {
-  const certificate = socket.getPeerCertificate();
+  const certificate = takePeerCertificate(socket);
   return {
     peerCertificate: certificate?.raw ? certificate : undefined,
     authorized: socket.authorized,

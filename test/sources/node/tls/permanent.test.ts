@@ -34,6 +34,12 @@ async function converse({ client, server }) {
   expect([await server.read(line()), await client.read(line())]).toEqual(['a', 'b']);
 }
 
+test.each([true, false])("a client's peerCertificate is Node's own, with permanent: %s", async (permanent) => {
+  const { client } = await pair({ tls: { ca, permanent } }, { tls: asServer });
+  const { peerCertificate, socket } = tlsInfo(client);
+  expect(peerCertificate).toStrictEqual(socket.getPeerCertificate());
+});
+
 test.each(['TCP', 'a Unix socket'])("runs on Node's own sockets over %s", async (kind) => {
   const where = kind === 'TCP' ? {} : { path: join(scratchFolder(), 's') };
   const both = await pair({ tls: asClient }, { ...where, tls: asServer });
