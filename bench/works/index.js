@@ -4,9 +4,20 @@
 
 import { clientWorks } from './clients.js';
 import { framingWorks } from './framing.js';
+import { jsonArrayWorks } from './json-array.js';
 import { layoutWorks } from './layouts.js';
 import { redisWorks } from './redis.js';
+import { tlsWorks } from './tls.js';
 import { wholeProcessWork } from './whole-process.js';
 import { writeWorks } from './writes.js';
 
-export const works = [wholeProcessWork, ...framingWorks, ...writeWorks, ...clientWorks, ...redisWorks, ...layoutWorks];
+export const works = [
+  wholeProcessWork,
+  ...framingWorks,
+  ...jsonArrayWorks,
+  ...writeWorks,
+  ...clientWorks,
+  ...tlsWorks,
+  ...redisWorks,
+  ...layoutWorks,
+];
