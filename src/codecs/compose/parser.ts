@@ -4,7 +4,7 @@ import type { InputWindow } from '../../core/input-window.js';
 import { lossOf, markLoss } from '../../core/losses.js';
 import { type FrameOptions, frameTooLarge, maxBytesOf } from '../shared/framing.js';
 import { isStackOverflow } from '../shared/nested-values.js';
-import { borrow, type DecoderMaker, reusable } from './spare-decoder.js';
+import { borrow, type DecoderMaker, reusable } from '../shared/spare-decoder.js';
 
 /** The body of a {@link parser}, or a part of one: a generator that reads with `yield* field(codec)`. */
 export type Parsing<T> = Generator<unknown, T, unknown>;

@@ -13,6 +13,7 @@ import {
 } from '../shared/framing.js';
 import { type LineSettings, lineDecoder } from '../shared/line-decoder.js';
 import { type LookBackOptions, Pattern, PatternSearch } from '../shared/patterns.js';
+import { reusable } from '../shared/spare-decoder.js';
 import {
   DelimiterSearch,
   NewlineSearch,
@@ -45,8 +46,10 @@ export function line(options?: LineOptions): Codec<string> {
   }
   const format = formatOf(options);
   const eol = typeof options.eol === 'string' ? options.eol : '\n';
+  const { maxBytes, decoder } = readerOf(format);
   const codec: Codec<string> & Framing = {
-    ...readerOf(format),
+    maxBytes,
+    decoder: reusable(decoder),
     startsAnywhere: true,
     encode: (value) => writeLine(checkString(value), eol, format),
   };
