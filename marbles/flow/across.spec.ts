@@ -1,4 +1,4 @@
-import { delay, filter, map, merge, NEVER, repeat, take } from 'rxjs';
+import { bufferTime, delay, filter, map, merge, NEVER, repeat, take } from 'rxjs';
 import { across, fromIterable, paced } from 'rxwire';
 import { marbles } from 'rxwire/testing';
 import { describe, expect, it } from 'vitest';
@@ -15,6 +15,17 @@ describe('across', () => {
       expectObservable(cold('-ab---|').pipe(operators)).toBe('---xy-|');
       expectObservable(cold('-a#').pipe(operators)).toBe('---(x#)');
     });
+  });
+
+  it('lets nothing in while its operators emit, when bufferTime would lose it', () => {
+    const values = Array.from({ length: 5000 }, (_, index) => index);
+    const seen = [];
+    marbles(() => {
+      fromIterable(values)
+        .pipe(across(bufferTime(0)))
+        .subscribe((buffer) => seen.push(...buffer));
+    });
+    expect(seen).toEqual(values);
   });
 
   it('holds its source for as long as it is held, and lets out what is inside', () => {

@@ -66,6 +66,8 @@ class Bridge<T> {
   readonly #intakes = new Map<Holds, Set<Valve>>();
   #inside = 0;
   #burst = 0;
+  /** The operators are emitting. `bufferTime`, for one, loses a value that goes in just then. */
+  #leaving = false;
   #nextTurn: Subscription | undefined;
 
   constructor(outlet: Outlet<T>) {
@@ -92,7 +94,7 @@ class Bridge<T> {
         if (feeders.size >= BURST) feeders.clear();
         if (valve) feeders.add(valve);
         this.#setInside(this.#inside + 1);
-        if (++this.#burst >= BURST) this.#nextTurn ??= asyncScheduler.schedule(() => this.#endBurst());
+        if (++this.#burst >= BURST) this.#awaitTurn();
         subscriber.next(value);
       },
       error: (error) => {
@@ -107,14 +109,23 @@ class Bridge<T> {
   leave(value: T): void {
     this.#setInside(Math.max(0, this.#inside - 1));
     this.#burst = Math.max(0, this.#burst - 1);
-    this.#outlet.next(value);
+    const leaving = this.#leaving;
+    this.#leaving = true;
+    try {
+      this.#outlet.next(value);
+    } finally {
+      this.#leaving = leaving;
+    }
     if (this.#inside === 0) for (const feeders of this.#intakes.values()) feeders.clear();
-    if (!this.#outlet.held) this.#carry();
   }
 
   #setInside(count: number): void {
     this.#inside = count;
     this.#outlet.valve.workload?.note(this, count > 0 && !this.#outlet.closed);
+  }
+
+  #awaitTurn(): void {
+    this.#nextTurn ??= asyncScheduler.schedule(() => this.#endBurst());
   }
 
   #endBurst(): void {
@@ -127,7 +138,8 @@ class Bridge<T> {
   #carry(): void {
     for (const [holds, feeders] of this.#intakes) {
       if (this.#outlet.held) for (const valve of feeders) holds.add(valve);
-      else holds.release();
+      else if (!this.#leaving) holds.release();
+      else if (holds.holding) this.#awaitTurn();
     }
   }
 }

@@ -40,7 +40,7 @@ function* counting(state) {
 }
 
 describe('across', () => {
-  it('takes 1,024 values more than it has given in one turn, and as many in the next', () => {
+  it('takes 1,024 values in one turn, none while one comes out, and as many in the next turn', () => {
     marbles(({ flush }) => {
       const state = { made: 0 };
       const exit = new Subject();
@@ -55,7 +55,7 @@ describe('across', () => {
         subscription.unsubscribe();
       });
       flush();
-      expect(turns).toEqual([1024, 1025, 2049]);
+      expect(turns).toEqual([1024, 1024, 2048]);
     });
   });
 });
