@@ -4,6 +4,7 @@ import type { Observable } from 'rxjs';
 import { badArgument, checkInteger, checkLimit } from '../../../core/arguments.js';
 import { ignore } from '../../../core/callbacks.js';
 import { asPendingWork, type Outlet, pausableSource } from '../../../flow/pausable-source.js';
+import { warn } from '../shared/warn.js';
 
 /** Options of {@link fromFile}. */
 export interface FileOptions {
@@ -16,10 +17,9 @@ export interface FileOptions {
 }
 
 /** A pausable source of the bytes of a file, which is opened for each subscription and closed with it. */
-export function fromFile(
-  path: string | URL,
-  { start, end = Infinity, readSize = 65_536 }: FileOptions = {},
-): Observable<Uint8Array> {
+export function fromFile(path: string | URL, options: FileOptions = {}): Observable<Uint8Array> {
+  const { start, end = Infinity, readSize = 65_536 } = options;
+  if (typeof options === 'string') warn('fromFile gives bytes and takes no encoding; give that to textLines or toUtf8');
   // Not `instanceof`: under jsdom, the global `URL` is not Node's.
   if (typeof path !== 'string' && typeof path?.href !== 'string') {
     throw badArgument('path', 'a string or a URL', path);

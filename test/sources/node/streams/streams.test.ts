@@ -218,6 +218,12 @@ describe('fromFile', () => {
     await expect.poll(countOpen, { timeout: 30_000 }).toBe(0);
   });
 
+  test('warns of an encoding, which Node takes in the place of options', async () => {
+    const warned = once(process, 'warning');
+    expect(await textOf(fromFile(file('one'), 'latin1'))).toBe('one');
+    expect((await warned)[0].message).toMatch(/fromFile .* no encoding/);
+  });
+
   test('passes system errors through', async () => {
     const folder = scratchFolder();
     expect((await failure(collect(fromFile(join(folder, 'none'))))).code).toBe('ENOENT');
