@@ -5,6 +5,7 @@ import { cborValue } from 'rxwire/cbor';
 import { bytes, constant, string, struct, uint } from 'rxwire/layout';
 import { cut, MIB } from '../support.js';
 import { decoding } from './decoding.js';
+import { LAYOUT_FORMATS } from './layouts.js';
 
 const { chunk, decode, field, lengthFrame, line, parser } = rxwire;
 const SHORT_FRAME = 40;
@@ -92,6 +93,7 @@ const CODECS = {
   cobsFrame: (size) => [rxwire.cobsFrame(), needsStuffing(size)],
   'json(lengthFrame)': (size) => [rxwire.json(lengthFrame()), [letters(size - 4)]],
   layout: (size) => [packet, packetOf(size)],
+  ...LAYOUT_FORMATS,
   'resync, clean': (size) => [rxwire.resync(packet, { maxBytes: 17 * MIB }), packetOf(size)],
 };
 

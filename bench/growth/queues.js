@@ -5,6 +5,7 @@ import * as rxwire from 'rxwire';
 import { array, string, uint } from 'rxwire/layout';
 import { cut } from '../support.js';
 import { decoding, expectCount } from './decoding.js';
+import { LAYOUT_SHAPES } from './layouts.js';
 
 const { Connection, chunk, decode, field, line, parser, pauseWhile } = rxwire;
 
@@ -42,6 +43,7 @@ function queueing(operator, count, expected = count) {
 }
 
 export const QUEUES = {
+  ...LAYOUT_SHAPES,
   'array elements in one parser frame': (count) => {
     const list = parser(function* () {
       const items = Array(Number(yield* field(line())));

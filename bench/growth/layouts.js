@@ -1,10 +1,10 @@
-// Rows for the growth tables of scaling.js, in the forms of its `FORMATS` and `SHAPES`.
+// The layouts whose growth is measured: as `CODECS` in formats.js, and as `QUEUES` in queues.js.
 
 import { from, lastValueFrom } from 'rxjs';
 import { decode } from 'rxwire';
 import { array, bytes, checksummed, crc32, sized, string, struct, uint, varint } from 'rxwire/layout';
 import { cut } from '../support.js';
-import { resp } from './layouts-support.js';
+import { resp } from '../works/layouts-support.js';
 
 /** Leaves room for the header, which counts against a layout's limit. */
 const letters = (size) => 'x'.repeat(size - 16);
