@@ -39,24 +39,14 @@ export function injectWebSocket<In, Out>(
   options: InjectWebSocketOptions<In, Out> = {},
 ): WebSocketRef<In, Out, In | undefined> {
   const target = typeof url === 'function' ? () => optionalHref(url()) : hrefOf(url);
-  const {
-    messages = true,
-    codec = defaultCodec<In, Out>(messages),
-    reconnect = {},
-    initialValue,
-  } = checkObject(options);
+  const { messages = true, codec = defaultCodec<In, Out>(messages), initialValue } = checkObject(options);
   const socketOptions = { ...options, messages };
   // Bad options must throw now, though the URL may come later.
   connectWebSocket('', socketOptions);
   const owner = new Owner(options, injectWebSocket);
   const sourceFor = (href: string): Observable<WebSocketConnection> =>
     replaced(connectWebSocket(href, socketOptions), owner.replacement);
-  const clientOptions = {
-    ...options,
-    codec,
-    reconnect: reconnect === false ? { attempts: 0 } : checkObject(reconnect),
-  };
-  const state = owner.outside(() => new ClientState(sourceFor, clientOptions, initialValue));
+  const state = owner.outside(() => new ClientState(sourceFor, { ...options, codec }, initialValue));
 
   /** Subscribing and unsubscribing both write, and so may start timers. */
   function outside<T>(make: () => Observable<T>): Observable<T> {

@@ -2,7 +2,7 @@ import { defer, type Observable, ReplaySubject, switchAll } from 'rxjs';
 import type { Connection } from '../connection/connection.js';
 import { createClientWith } from '../operators/sessions/client/create-client.js';
 import type { Client, ClientOptions } from '../operators/sessions/client/types.js';
-import { type ReconnectStatus, reporterOf } from '../operators/sessions/reconnect.js';
+import { type ReconnectStatus, reconnectOptionsOf, reporterOf } from '../operators/sessions/reconnect.js';
 
 /**
  * The client for one URL. It takes messages from the start and gets its source later, because a component sends in its
@@ -19,8 +19,9 @@ export class Visit<In, Out, C extends Connection> {
   #skipDelay: (() => void) | undefined;
 
   constructor(options: ClientOptions<In, Out, C>) {
-    this.#tellUser = reporterOf(options.reconnect?.status);
-    const reconnect = { ...options.reconnect, status: this.#report.bind(this) };
+    const given = reconnectOptionsOf(options.reconnect);
+    this.#tellUser = reporterOf(given.status);
+    const reconnect = { ...given, status: this.#report.bind(this) };
     const onWait = (dialNow: () => void): void => {
       this.#skipDelay = dialNow;
     };

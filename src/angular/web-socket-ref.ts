@@ -3,7 +3,6 @@ import type { RpcStreamOptions } from '../connection/rpc/types.js';
 import type { Codec } from '../core/codec.js';
 import type { Single } from '../deferred/single.js';
 import type { ChannelOptions, ClientOptions } from '../operators/sessions/client/types.js';
-import type { ReconnectOptions } from '../operators/sessions/reconnect.js';
 import type { ConnectWebSocketOptions } from '../sources/web-socket/connect-web-socket.js';
 import type { WebSocketConnection } from '../sources/web-socket/web-socket-connection.js';
 import type { OwnerOptions, StreamSignals } from './connection-ref.js';
@@ -31,7 +30,7 @@ export interface WebSocketRef<In, Out = unknown, Initial = undefined> extends St
 /** Options of `injectWebSocket`: those of `createClient` and `connectWebSocket`, and a few of its own. */
 export interface InjectWebSocketOptions<In, Out = unknown>
   extends OwnerOptions,
-    Omit<ClientOptions<In, Out, WebSocketConnection>, 'codec' | 'reconnect'>,
+    Omit<ClientOptions<In, Out, WebSocketConnection>, 'codec'>,
     Omit<ConnectWebSocketOptions, 'messages'> {
   /** Reads and writes the messages. Default `json(webSocketMessage())`: one JSON value a text message. */
   codec?: Codec<In, Out>;
@@ -39,6 +38,4 @@ export interface InjectWebSocketOptions<In, Out = unknown>
   messages?: boolean;
   /** What `value()` is before the first one arrives. Default `undefined`. */
   initialValue?: NoInfer<In>;
-  /** The options of `reconnect`, or `false` to connect only once. */
-  reconnect?: ReconnectOptions | false;
 }

@@ -43,3 +43,8 @@ export function checkFunction<T>(name: string, value: T): T {
   if (typeof value === 'function') return value;
   throw badArgument(name, 'a function', value);
 }
+
+/** As {@link checkFunction}, for one that may be left out. */
+export function checkHook<Hook>(name: string, hook: Hook): Hook {
+  return hook === undefined ? hook : checkFunction(name, hook);
+}

@@ -43,6 +43,7 @@ export class Dispatcher<T, Written> implements MultiplexerOwner<T, Written> {
   #visit: Visit<T, Written> | undefined;
   #ended: Failure | undefined;
   #overrun: Failure | undefined;
+  #lastId = 0;
 
   /** `turnAway` ends an operation that was over as soon as it started. */
   constructor(
@@ -68,7 +69,7 @@ export class Dispatcher<T, Written> implements MultiplexerOwner<T, Written> {
 
   connect(connection: Connection, visit?: Visit<T, Written>): void {
     const { reads } = connection.endpoint;
-    const line = new Multiplexer(connection, this);
+    const line = new Multiplexer(connection, this, this.#lastId);
     this.#line = line;
     this.#visit = visit;
     this.demand.attach(reads);
@@ -220,6 +221,7 @@ export class Dispatcher<T, Written> implements MultiplexerOwner<T, Written> {
     const line = this.#line;
     if (!line) return [];
     this.#line = this.#visit = undefined;
+    this.#lastId = line.lastId;
     const lost = [...this.outbox.forgetConnection(), ...line.stop()].filter((call) => !call.done);
     for (const call of lost) this.settle(call);
     this.demand.detach();

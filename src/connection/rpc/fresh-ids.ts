@@ -10,10 +10,16 @@ export class FreshIds {
   readonly #inUse = new Set<number>();
   /** Cancelled calls, whose replies may still come. */
   readonly #cancelled = new OrderedSet<Owner>();
-  #last = 0;
+  #last: number;
 
-  constructor(max: number) {
+  /** A client goes on from the `last` of its previous connection: a broker can bring an old reply to the new one. */
+  constructor(max: number, last: number) {
     this.#max = max;
+    this.#last = last;
+  }
+
+  get last(): number {
+    return this.#last;
   }
 
   get available(): boolean {

@@ -33,13 +33,13 @@ export class Multiplexer<T, Written> {
   /** Where in the stream the last message ended. */
   #readTo: number;
 
-  constructor(connection: Connection, owner: MultiplexerOwner<T, Written>) {
+  constructor(connection: Connection, owner: MultiplexerOwner<T, Written>, lastId: number) {
     const { options, maxId } = owner.settings;
     const { reads, writes } = connection.endpoint;
     this.connection = connection;
     this.#owner = owner;
     this.#readTo = reads.buffer.offset;
-    this.#ids = new FreshIds(maxId);
+    this.#ids = new FreshIds(maxId, lastId);
     this.#inFlight = options.id
       ? new InFlightById<T, Written>(options.id, (call) => this.#ids.release(call))
       : new InFlightInOrder();
@@ -48,6 +48,10 @@ export class Multiplexer<T, Written> {
 
   get inFlight(): number {
     return this.#inFlight.size;
+  }
+
+  get lastId(): number {
+    return this.#ids.last;
   }
 
   /** Becomes the standing reader. */

@@ -1,4 +1,4 @@
-import { checkDuration, checkFunction, checkLimit } from '../../core/arguments.js';
+import { checkDuration, checkHook, checkLimit } from '../../core/arguments.js';
 import { type Codec, checkCodec } from '../../core/codec.js';
 import { DEFAULT_MAX_QUEUE } from '../../flow/queue-options.js';
 import type { RpcOptions } from './types.js';
@@ -20,7 +20,7 @@ export function rpcSettings<T, Written>(
 ): RpcSettings<T, Written> {
   checkCodec(checkCodec(codec, 'decoder'), 'encode');
   for (const name of ['id', 'isPush', 'cancel'] as const) {
-    if (options[name] !== undefined) checkFunction(name, options[name]);
+    checkHook(name, options[name]);
   }
   return {
     codec,

@@ -6,7 +6,7 @@ import {
   type SchedulerLike,
   Subscription,
 } from 'rxjs';
-import { checkDuration, checkFunction, checkLimit } from '../../core/arguments.js';
+import { badArgument, checkDuration, checkFunction, checkLimit } from '../../core/arguments.js';
 import { whileSubscribing } from '../../flow/call-stack.js';
 import { subscribeFor } from '../../flow/subscribe-for.js';
 import { type BackoffOptions, backoff } from './backoff.js';
@@ -133,4 +133,11 @@ export function reconnectWith<T>(options: ReconnectOptions, waits: Waits): MonoT
 export function reporterOf(status: ReconnectOptions['status']): ((status: ReconnectStatus) => void) | undefined {
   if (typeof status === 'object') return checkFunction('status.next', status?.next).bind(status);
   return status === undefined ? undefined : checkFunction('status', status);
+}
+
+/** Checks the `reconnect` option of a client, in which `false` means to connect only once. */
+export function reconnectOptionsOf(option: ReconnectOptions | false = {}): ReconnectOptions {
+  if (option === false) return { attempts: 0 };
+  if (Object(option) === option) return option;
+  throw badArgument('reconnect', 'an object of options, or false', option);
 }

@@ -1,7 +1,7 @@
 import { filter, identity, Observable, share } from 'rxjs';
 import { Call, type Draft, type Notice } from '../../../connection/rpc/call.js';
 import type { Dispatcher } from '../../../connection/rpc/dispatcher.js';
-import { badArgument, checkFunction, checkObject } from '../../../core/arguments.js';
+import { badArgument, checkFunction, checkHook, checkObject } from '../../../core/arguments.js';
 import { ignore } from '../../../core/callbacks.js';
 import type { Pausable } from '../../../flow/pausable-source.js';
 import { topicKey } from './topic-key.js';
@@ -29,7 +29,7 @@ export class Channels<T, Written> {
   create(options: ChannelOptions<T, Written>): Observable<T> {
     const { subscribe, filter: belongs, last, key } = checkObject(options);
     if (subscribe === undefined) throw badArgument('subscribe', 'a message, or a function that makes one', subscribe);
-    if (last !== undefined) checkFunction('last', last);
+    checkHook('last', last);
     const { stream, valve } = this.#dispatcher.pushes;
     const topic = topicKey(key === undefined ? subscribe : key);
     // It listens before it asks, because a transport may answer from inside the write.

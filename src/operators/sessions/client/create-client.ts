@@ -23,7 +23,7 @@ import { type Failure, ignore } from '../../../core/callbacks.js';
 import { WireError } from '../../../core/wire-error.js';
 import { whileSubscribing } from '../../../flow/call-stack.js';
 import { subscribeFor } from '../../../flow/subscribe-for.js';
-import { type ReconnectStatus, reconnectWith, reporterOf, type Waits } from '../reconnect.js';
+import { type ReconnectStatus, reconnectOptionsOf, reconnectWith, reporterOf, type Waits } from '../reconnect.js';
 import { session } from '../session.js';
 import { Channels } from './channels.js';
 import type { ChannelOptions, Client, ClientOptions } from './types.js';
@@ -47,9 +47,10 @@ export function createClientWith<T, Written, C extends Connection>(
   if (!isObservable(source) || 'endpoint' in source) {
     throw badArgument('source', 'a source of connections, such as connect(…); for one connection, use rpc()', source);
   }
-  const { codec, setUp = ignore, reconnect: redialling = {} } = checkObject(options);
+  const { codec, setUp = ignore } = checkObject(options);
+  const redialling = reconnectOptionsOf(options.reconnect);
   checkFunction('setUp', setUp);
-  const tellUser = reporterOf(checkObject(redialling).status);
+  const tellUser = reporterOf(redialling.status);
   const redial = reconnectWith<void>({ ...redialling, status: report }, waits);
   const { scheduler = asyncScheduler } = redialling;
   const brake = new Brake(scheduler);

@@ -15,8 +15,8 @@ export interface ClientOptions<T, Written = T, C extends Connection = Connection
    * before the client takes over. If it fails, so does this attempt to connect.
    */
   setUp?(connection: C): unknown;
-  /** When and how often to dial again. `{ attempts: 0 }` means never. */
-  reconnect?: ReconnectOptions;
+  /** When and how often to dial again, or `false` to connect only once. */
+  reconnect?: ReconnectOptions | false;
 }
 
 /** Options of the `channel` of a client. A message may be a function, which is given a fresh id each time. */

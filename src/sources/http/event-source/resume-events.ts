@@ -3,7 +3,6 @@
 import { concat, defer, EMPTY, Observable, Subscription } from 'rxjs';
 import type { ServerSentEvent, StreamState } from '../../../codecs/server-sent-event/event-fields.js';
 import { type ServerSentEventOptions, serverSentEvent } from '../../../codecs/server-sent-event/server-sent-event.js';
-import { checkObject } from '../../../core/arguments.js';
 import type { Chunk } from '../../../core/bytes.js';
 import { WireError } from '../../../core/wire-error.js';
 import { onAbort } from '../../../deferred/abort.js';
@@ -11,7 +10,7 @@ import { subscribing } from '../../../flow/call-stack.js';
 import { type Outlet, pausableSource } from '../../../flow/pausable-source.js';
 import { Relay } from '../../../flow/relay.js';
 import { decode } from '../../../operators/framing/decode.js';
-import { type ReconnectOptions, reconnect } from '../../../operators/sessions/reconnect.js';
+import { type ReconnectOptions, reconnect, reconnectOptionsOf } from '../../../operators/sessions/reconnect.js';
 import { redial } from './redial.js';
 import { trackedEvents } from './tracked-events.js';
 
@@ -40,7 +39,7 @@ export interface ResumeOptions extends ServerSentEventOptions {
 
 /** The events of one body after another, as one pausable source. */
 export function resumeEvents(dial: Dial, options: ResumeOptions): Observable<ServerSentEvent> {
-  const retry = options.reconnect === false ? { attempts: 0 } : checkObject(options.reconnect ?? {});
+  const retry = reconnectOptionsOf(options.reconnect);
   // Both are made again for each subscription, but bad options must throw now.
   serverSentEvent(options);
   reconnect(retry);

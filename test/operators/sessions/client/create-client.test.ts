@@ -79,12 +79,30 @@ describe('a client', () => {
     expect([bad.end, good.end, peers[0].written]).toEqual(['EBADMSG', undefined, '1\n2\n']);
   });
 
+  it('counts ids on through a reconnection, so that a late reply from a broker answers no other call', () => {
+    const { client, peers, redial } = start({ id: (text) => text.split(' ')[0] });
+    observe(client.call(String));
+    peers[0].sink.end();
+    redial();
+    const call = observe(client.call(String));
+    peers[1].send('1 old\n2 new\n');
+    expect(call.values).toEqual(['2 new']);
+  });
+
+  it('connects only once with reconnect: false, and names that option when it is wrong', () => {
+    const { c, peer } = fakeConnection();
+    const status = observe(createClient(of(c), { codec: line(), reconnect: false }).status);
+    peer.sink.end();
+    expect([status.values.at(-1).state, status.end]).toEqual(['failed', 'complete']);
+    expect(() => createClient(NEVER, { codec: line(), reconnect: true })).toThrow('reconnect must be an object');
+  });
+
   const asJson = { codec: json(line()), isPush: () => true };
 
   it.each([
     ['equal text', () => ({ subscribe: 'a' }), '"a"'],
     ['equal objects', () => ({ subscribe: { join: ['a', 1, null] } }), '{"join":["a",1,null]}'],
-    ['one key', () => ({ subscribe: (id) => id, key: 'a' }), '1'],
+    ['one key', () => ({ subscribe: () => 'a', key: 'a' }), '"a"'],
   ])('counts the subscribers of channels with %s together', (_, topic, sent) => {
     const { client, peers, redial } = start(asJson);
     const join = (filter) => observe(client.channel({ ...topic(), unsubscribe: 'bye', filter }));
