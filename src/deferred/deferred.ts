@@ -1,6 +1,6 @@
 // biome-ignore-all lint/complexity/noThisInStatic: the factories make instances of the subclass they are called on
 import { isObservable, type Observable } from 'rxjs';
-import { checkFunction, describe } from '../core/arguments.js';
+import { checkFunction, checkHook, describe } from '../core/arguments.js';
 import { WireError } from '../core/wire-error.js';
 import { signalOf } from './abort.js';
 import { adopt, adoptInput, adoptResultOf, cycleError, discard, handleOf } from './adopt.js';
@@ -37,7 +37,7 @@ export class Deferred<T = unknown> extends ReadonlyDeferred<T> {
 
   /** Runs `executor` at once, if there is one. What it throws becomes the rejection. */
   constructor(executor?: DeferredExecutor<T>, options: DeferredOptions<T> = {}) {
-    if (executor !== undefined) checkFunction('executor', executor);
+    checkHook('executor', executor);
     checkOptions(options);
     const cell = new Cell();
     super(cell, true);

@@ -1,5 +1,5 @@
 import type { SchedulerLike } from 'rxjs';
-import { badArgument, checkFunction } from '../core/arguments.js';
+import { badArgument, checkHook } from '../core/arguments.js';
 import { cancelOnAbort, checkSignal } from './abort.js';
 import type { Cell } from './cell.js';
 
@@ -18,8 +18,8 @@ export interface DeferredOptions<T = unknown> {
 /** Throws for a bad option, before anything has been set going. */
 export function checkOptions<T>({ signal, scheduler, onSuccess, onFailure }: DeferredOptions<T>): void {
   if (signal !== undefined) checkSignal(signal);
-  if (onSuccess !== undefined) checkFunction('onSuccess', onSuccess);
-  if (onFailure !== undefined) checkFunction('onFailure', onFailure);
+  checkHook('onSuccess', onSuccess);
+  checkHook('onFailure', onFailure);
   if (scheduler !== undefined && typeof scheduler?.schedule !== 'function') {
     throw badArgument('scheduler', 'an RxJS scheduler', scheduler);
   }

@@ -1,8 +1,8 @@
-import { checkLimit, checkObject } from '../../core/arguments.js';
+import { checkHook, checkLimit, checkObject } from '../../core/arguments.js';
 import { toBytes } from '../../core/bytes.js';
 import { type Codec, checkCodec, type Decoder, NEED_MORE, type ReadCodec, type WriteCodec } from '../../core/codec.js';
 import type { InputWindow } from '../../core/input-window.js';
-import { checkEncodedSize, checkHook, type Framing, frameTooLarge } from '../shared/framing.js';
+import { checkEncodedSize, type Framing, frameTooLarge } from '../shared/framing.js';
 import { isDamage, Noise, type SkipOptions, skippingNoise } from '../shared/noise.js';
 
 /** Options of {@link resync}. */

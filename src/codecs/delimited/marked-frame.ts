@@ -1,16 +1,8 @@
-import { badArgument, checkObject } from '../../core/arguments.js';
+import { badArgument, checkHook, checkObject } from '../../core/arguments.js';
 import { type Chunk, concatBytes, toBytes } from '../../core/bytes.js';
 import { type Codec, type Decoder, type Input, NEED_MORE, SKIP } from '../../core/codec.js';
 import { discardable } from '../../core/losses.js';
-import {
-  cannotEncode,
-  checkHook,
-  frameTooLarge,
-  payloadOf,
-  takeBytes,
-  trialInput,
-  type ViewOptions,
-} from '../shared/framing.js';
+import { cannotEncode, frameTooLarge, payloadOf, takeBytes, trialInput, type ViewOptions } from '../shared/framing.js';
 import { Noise, type SkipOptions, skippingNoise } from '../shared/noise.js';
 import {
   DelimiterSearch,

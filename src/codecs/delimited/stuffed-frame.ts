@@ -1,9 +1,10 @@
 // The one implementation behind slipFrame() and cobsFrame(): a delimiter byte, which stuffing keeps out of the payload.
 
+import { checkHook } from '../../core/arguments.js';
 import type { Chunk } from '../../core/bytes.js';
 import { type Codec, type Decoder, NEED_MORE, SKIP } from '../../core/codec.js';
 import { discardable, isReplyDue } from '../../core/losses.js';
-import { checkHook, type FrameOptions, type Framing, frameTooLarge, payloadOf } from '../shared/framing.js';
+import { type FrameOptions, type Framing, frameTooLarge, payloadOf } from '../shared/framing.js';
 import { Noise, type SkippedBytes, skippingNoise } from '../shared/noise.js';
 import {
   DelimiterSearch,

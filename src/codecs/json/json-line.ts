@@ -1,10 +1,10 @@
+import { checkHook } from '../../core/arguments.js';
 import { type Codec, type Decoder, type Input, NEED_MORE, SKIP } from '../../core/codec.js';
 import { discardable } from '../../core/losses.js';
 import { WireError } from '../../core/wire-error.js';
 import {
   badContent,
   cannotEncode,
-  checkHook,
   consumedSince,
   type Framing,
   type OversizedOptions,

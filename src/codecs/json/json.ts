@@ -1,4 +1,4 @@
-import { checkObject, describe } from '../../core/arguments.js';
+import { checkHook, checkObject, describe } from '../../core/arguments.js';
 import {
   type Codec,
   checkCodec,
@@ -12,7 +12,7 @@ import { markLoss } from '../../core/losses.js';
 import { decodeUtf8, encodeUtf8 } from '../../core/platform.js';
 import type { WireError } from '../../core/wire-error.js';
 import { mapFrames } from '../compose/map-codec.js';
-import { badContent, checkHook, type Framing } from '../shared/framing.js';
+import { badContent, type Framing } from '../shared/framing.js';
 import { whyNotJson } from './json-faults.js';
 import {
   isTooDeep,

@@ -1,9 +1,10 @@
 // The limit of formats whose header tells the size of the frame.
 
+import { checkHook } from '../../core/arguments.js';
 import type { Input } from '../../core/codec.js';
 import { discardable, type PassOver } from '../../core/losses.js';
 import type { WireError } from '../../core/wire-error.js';
-import { checkHook, type FrameOptions, frameTooLarge, maxBytesOf, type OversizedOptions } from '../shared/framing.js';
+import { type FrameOptions, frameTooLarge, maxBytesOf, type OversizedOptions } from '../shared/framing.js';
 
 export class SizeLimit {
   readonly maxBytes: number;

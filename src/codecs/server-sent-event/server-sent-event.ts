@@ -1,7 +1,7 @@
-import { badArgument } from '../../core/arguments.js';
+import { badArgument, checkHook } from '../../core/arguments.js';
 import type { Codec } from '../../core/codec.js';
 import { charsetOf } from '../shared/charset.js';
-import { checkHook, type FrameOptions, maxBytesOf } from '../shared/framing.js';
+import { type FrameOptions, maxBytesOf } from '../shared/framing.js';
 import { tailOf } from '../shared/terminators.js';
 import { EventDecoder, type EventSettings } from './event-decoder.js';
 import { type ServerSentEvent, type ServerSentEventInit, writeFields } from './event-fields.js';

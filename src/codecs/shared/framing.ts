@@ -1,6 +1,6 @@
 // What all formats share: the size limit, how a frame or its error leaves the input, and an encoder's checks.
 
-import { checkFunction, checkLimit, checkObject } from '../../core/arguments.js';
+import { checkLimit, checkObject } from '../../core/arguments.js';
 import { ByteBuffer } from '../../core/byte-buffer.js';
 import { type Chunk, toBytes } from '../../core/bytes.js';
 import type { Input } from '../../core/codec.js';
@@ -35,10 +35,6 @@ export interface OversizedOptions {
 export interface Framing {
   /** The tail of a frame is a frame too, so `resync` cannot tell where one starts. */
   readonly startsAnywhere?: boolean;
-}
-
-export function checkHook<Hook>(name: string, hook: Hook): Hook {
-  return hook === undefined ? hook : checkFunction(name, hook);
 }
 
 const DEFAULT_MAX_BYTES = 16_777_216;

@@ -1,9 +1,9 @@
 // Frames that end with a terminator: the search contract, and the limit and end-of-input rules that they share.
 
-import { checkChoice } from '../../core/arguments.js';
+import { checkChoice, checkHook } from '../../core/arguments.js';
 import type { Input } from '../../core/codec.js';
 import { discardable, type PassOver } from '../../core/losses.js';
-import { checkHook, type FrameOptions, frameTooLarge, maxBytesOf, type OversizedOptions } from './framing.js';
+import { type FrameOptions, frameTooLarge, maxBytesOf, type OversizedOptions } from './framing.js';
 
 /** The option of formats that end each frame with a terminator. */
 export interface TailOptions {

@@ -1,5 +1,5 @@
 import type { MonoTypeOperatorFunction } from 'rxjs';
-import { checkChoice, checkFunction, checkLimit, checkObject } from '../../core/arguments.js';
+import { checkChoice, checkHook, checkLimit, checkObject } from '../../core/arguments.js';
 import { WireError } from '../../core/wire-error.js';
 import { pausableSource } from '../../flow/pausable-source.js';
 import { DEFAULT_MAX_QUEUE } from '../../flow/queue-options.js';
@@ -23,7 +23,7 @@ export function decouple<T>(options: DecoupleOptions<T> = {}): MonoTypeOperatorF
   const { maxQueue = DEFAULT_MAX_QUEUE, overflow = 'error', onDrop } = checkObject(options);
   checkLimit('maxQueue', maxQueue);
   checkChoice('overflow', overflow, ['error', 'drop', 'dropOldest']);
-  if (onDrop !== undefined) checkFunction('onDrop', onDrop);
+  checkHook('onDrop', onDrop);
 
   return (source) =>
     pausableSource((outlet) => {

@@ -1,6 +1,6 @@
 import { Observable, type OperatorFunction } from 'rxjs';
 import { type Connection, checkConnection } from '../../connection/connection.js';
-import { checkChoice, checkFunction, checkObject } from '../../core/arguments.js';
+import { checkChoice, checkHook, checkObject } from '../../core/arguments.js';
 import type { Chunk } from '../../core/bytes.js';
 import { ChunkStream } from '../../core/chunk-stream.js';
 import { WireError } from '../../core/wire-error.js';
@@ -25,7 +25,7 @@ export interface WriteToOptions<T = Chunk> {
 export function checkWriteToOptions<T>(options: WriteToOptions<T>): void {
   const { overflow = 'hold', onDrop, source } = checkObject(options);
   checkChoice('overflow', overflow, ['hold', 'drop', 'error']);
-  if (onDrop !== undefined) checkFunction('onDrop', onDrop);
+  checkHook('onDrop', onDrop);
   checkSource(source);
 }
 

@@ -1,6 +1,6 @@
 import { type MonoTypeOperatorFunction, Observable, type SchedulerLike, type Subscriber, Subscription } from 'rxjs';
 import { keepLink, linkOf, type ReadLink } from '../../connection/reading/read-link.js';
-import { checkDuration, checkFunction } from '../../core/arguments.js';
+import { checkDuration, checkHook } from '../../core/arguments.js';
 import { WireError } from '../../core/wire-error.js';
 import { currentValve, type Lifetime, subscribing, whileSubscribing } from '../../flow/call-stack.js';
 import { IdleTimer } from '../../flow/idle-timer.js';
@@ -25,7 +25,7 @@ export function idleTimeout<T>(
   { onIdle, scheduler }: IdleTimeoutOptions = {},
 ): MonoTypeOperatorFunction<T> {
   checkDuration('ms', ms);
-  if (onIdle !== undefined) checkFunction('onIdle', onIdle);
+  checkHook('onIdle', onIdle);
 
   function expire(subscriber: Subscriber<unknown>, link?: ReadLink): void {
     try {

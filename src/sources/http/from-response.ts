@@ -1,5 +1,5 @@
 import type { Observable } from 'rxjs';
-import { badArgument, checkFunction } from '../../core/arguments.js';
+import { badArgument, checkHook } from '../../core/arguments.js';
 import { WireError } from '../../core/wire-error.js';
 import { type Outlet, pausableSource } from '../../flow/pausable-source.js';
 import { alreadyUsed } from '../shared/per-subscription.js';
@@ -33,7 +33,7 @@ export function fromResponse(
   response: Response | PromiseLike<Response> | ((signal: AbortSignal) => Response | PromiseLike<Response>),
   { onProgress }: FromResponseOptions = {},
 ): Observable<Uint8Array> {
-  if (onProgress !== undefined) checkFunction('onProgress', onProgress);
+  checkHook('onProgress', onProgress);
   if (typeof response !== 'function' && !('then' in Object(response))) checkResponse(response as Response);
   return pausableSource((outlet) => {
     const controller = new AbortController();

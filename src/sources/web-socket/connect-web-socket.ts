@@ -1,5 +1,5 @@
 import { Observable } from 'rxjs';
-import { badArgument, checkFunction } from '../../core/arguments.js';
+import { badArgument, checkHook } from '../../core/arguments.js';
 import { emitWhenOpen } from './emit-when-open.js';
 import type { WebSocketConnection } from './web-socket-connection.js';
 import type { WebSocketLike } from './web-socket-like.js';
@@ -41,7 +41,7 @@ export function connectWebSocket<Socket extends WebSocketLike = WebSocketLike>(
   const settings = webSocketSettingsOf(options);
   const protocols = [options.protocols ?? []].flat();
   if (protocols.some((name) => typeof name !== 'string')) throw new TypeError('protocols must be strings');
-  if (options.WebSocket !== undefined) checkFunction('WebSocket', options.WebSocket);
+  checkHook('WebSocket', options.WebSocket);
 
   const source = new Observable<WebSocketConnection<Socket>>((subscriber) => {
     // Looked up only now, so that a page rendered on a server can make the source without using it.

@@ -1,6 +1,6 @@
 import { isIP, type LookupFunction, type NetConnectOpts } from 'node:net';
 import type { Address } from '../../../connection/transport.js';
-import { badArgument, checkChoice, checkFunction } from '../../../core/arguments.js';
+import { badArgument, checkChoice, checkHook } from '../../../core/arguments.js';
 import { checkPort, withoutBrackets } from './address.js';
 import { warnOfUnused } from './misplaced.js';
 
@@ -29,7 +29,7 @@ export function dialOptions(options: Address & DialOptions, host: string): NetCo
   if (localAddress !== undefined && !isIP(localAddress))
     throw badArgument('localAddress', 'an IP address', localAddress);
   if (localPort !== undefined) checkPort('localPort', localPort, 0);
-  if (lookup !== undefined) checkFunction('lookup', lookup);
+  checkHook('lookup', lookup);
   if (autoSelectFamily !== undefined) checkChoice('autoSelectFamily', autoSelectFamily, [true, false]);
   return { host, port: port as number, localAddress, localPort, family: familyOf(options), lookup, autoSelectFamily };
 }

@@ -5,7 +5,7 @@ import type { Connection } from '../../../connection/connection.js';
 import { type ConnectionOptions, settingsOf } from '../../../connection/options.js';
 import { emitOwned } from '../../../connection/ownership.js';
 import type { Address } from '../../../connection/transport.js';
-import { checkChoice, checkFunction, checkInteger, checkLimit } from '../../../core/arguments.js';
+import { checkChoice, checkHook, checkInteger, checkLimit } from '../../../core/arguments.js';
 import { handshake } from '../tls/handshake.js';
 import { serverSettings, type TlsServerOptions, type TlsSettings } from '../tls/options.js';
 import { permanentServer } from '../tls/permanent/server.js';
@@ -45,8 +45,8 @@ export function listen(options: ListenOptions): Observable<Connection<Socket>> {
   const { path, mode, removeStale, backlog, maxConnections = Infinity, onListening, onHandshakeError } = options;
   if (backlog !== undefined) checkInteger('backlog', backlog);
   checkLimit('maxConnections', maxConnections, 1);
-  if (onListening !== undefined) checkFunction('onListening', onListening);
-  if (onHandshakeError !== undefined) checkFunction('onHandshakeError', onHandshakeError);
+  checkHook('onListening', onListening);
+  checkHook('onHandshakeError', onHandshakeError);
   const tls = options.tls === undefined ? undefined : serverSettings(options.tls);
 
   const listening = new Observable<Connection<Socket>>((subscriber) => {
