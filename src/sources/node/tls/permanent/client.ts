@@ -43,7 +43,9 @@ export function connectPermanently(
 
   try {
     socket = startEngine(plain, settings, { secure, error: fail });
-    socket.once('close', () => fail(new WireError('ECANCELED', 'The socket was destroyed during the TLS handshake')));
+    socket.once('close', () => {
+      if (pending) fail(new WireError('ECANCELED', 'The socket was destroyed during the TLS handshake'));
+    });
     onSocket?.(socket);
   } catch (error) {
     fail(error);
