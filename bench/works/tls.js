@@ -173,7 +173,7 @@ const clientWork = tlsWork({
         for (let count = 0; count < HANDSHAKES; count++) {
           const c = await open(source);
           sink(await c.read(line()));
-          await c.close();
+          await c[Symbol.asyncDispose]();
         }
       }
       return { run };
