@@ -14,13 +14,7 @@ import { type Connection, checkConnection } from '../connection/connection.js';
 import { WireError } from '../core/wire-error.js';
 import { fromProjected } from '../flow/handler-result.js';
 import { subscribeFor } from '../flow/subscribe-for.js';
-import {
-  type ReconnectOptions,
-  type ReconnectStatus,
-  reconnect,
-  reconnectOptionsOf,
-  reporterOf,
-} from '../operators/sessions/reconnect.js';
+import { type ReconnectOptions, type ReconnectStatus, reconnect, reporterOf } from '../operators/sessions/reconnect.js';
 import { session } from '../operators/sessions/session.js';
 import { StreamState } from './stream-state.js';
 
@@ -41,7 +35,7 @@ export class ConnectionState<T, Initial, C extends Connection> extends StreamSta
     super(initialValue);
     this.#sourceFor = sourceFor;
     this.#read = read;
-    const options = reconnectOptionsOf(retry);
+    const options = retry === false ? { attempts: 0 } : retry;
     const tellUser = reporterOf(options.status);
     this.#reconnect = reconnect<T>({
       ...options,
