@@ -34,7 +34,7 @@ export function fromFile(path: string | URL, options: FileOptions = {}): Observa
   );
 }
 
-/** Reads one chunk ahead of the outlet. It does without a `ReadStream`, which adds a tenth to a short program's time. */
+/** Reads one chunk ahead of the outlet. It does without a `ReadStream`, which is slow to warm up. */
 function readFrom(
   fd: number,
   start: number | undefined,
