@@ -77,6 +77,17 @@ function judge(run, { name, values, expected, end, ordered, fails, lossy }) {
 /** Runs one seed. Gives its first `fault`, if any, a `log` that describes the graph, and `counts` of its parts. */
 export function simulatePipelines(seed) {
   const run = new Run(seed);
+  // `across` waits for turns of the event loop on this scheduler, and those must come in virtual time too.
+  const { schedule } = rx.asyncScheduler;
+  rx.asyncScheduler.schedule = run.scheduler.schedule.bind(run.scheduler);
+  try {
+    return runGraph(run);
+  } finally {
+    rx.asyncScheduler.schedule = schedule;
+  }
+}
+
+function runGraph(run) {
   const { dice } = run;
   const sinks = [];
   const roots = [0, ...dice.some(1, () => 0)].map(() => {
