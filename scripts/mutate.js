@@ -29,6 +29,7 @@ const ROUNDS = [
     'test/connection',
     'test/faults/simulation',
     'test/faults/pipelines',
+    'test/faults/clients',
   ],
   [
     'test/codecs/text',

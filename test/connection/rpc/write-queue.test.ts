@@ -8,7 +8,7 @@ function stalledClient(options) {
   const { c, peer } = fakeConnection({ maxWriteBuffer: 10 });
   const remote = rpc(c, line(), options);
   peer.stalled = true;
-  return { c, peer, call: (text) => observe(remote.call(text)) };
+  return { c, peer, remote, call: (text) => observe(remote.call(text)) };
 }
 
 describe('an rpc call that would pass maxWriteBuffer', () => {
@@ -52,6 +52,14 @@ describe('an rpc call that would pass maxWriteBuffer', () => {
     peer.unstall();
     peer.send('b\n');
     expect([peer.written, calls[1].values]).toEqual(['a long\n-a long\nb long\n', ['b']]);
+  });
+
+  it('writes nothing that waited once the rpc has given up the connection', () => {
+    const { peer, remote, call } = stalledClient({ id: (text) => text[0], cancel: (text) => `-${text}` });
+    call('a long').subscription.unsubscribe();
+    remote.unsubscribe();
+    peer.unstall();
+    expect(peer.written).toBe('a long\n');
   });
 
   it('is answered, for 1,000 calls of 100 kB at once over a real socket', async () => {

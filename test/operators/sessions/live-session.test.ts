@@ -65,6 +65,11 @@ describe('frames that are buffered after a handshake reach every branch', () => 
   });
 });
 
+it('gives every value of a project that returns an array', () => {
+  const seen = observe(of(timedConnection().c).pipe(session(() => ['a', 'b'])));
+  expect(seen.values).toEqual(['a', 'b']);
+});
+
 describe('a failure', () => {
   it('and its status come at once, though the peer keeps sending', () => {
     const { c, peer, clock } = timedConnection();

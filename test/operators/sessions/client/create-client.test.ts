@@ -6,7 +6,7 @@ import { WebSocket } from 'ws';
 import { webSocketServer } from '../../../sources/web-socket/web-socket-server.js';
 import { fakeConnection } from '../../../support/fake-transport.js';
 import { observe, thrownBy } from '../../../support/observe.js';
-import { readAll, socketPair } from '../../../support/sockets.js';
+import { readAll, socketPair, until } from '../../../support/sockets.js';
 import { virtualClock } from '../../../support/virtual-clock.js';
 
 /** A client whose every dial is accepted at once. `redial` lets the wait between two pass. */
@@ -95,6 +95,17 @@ describe('a client', () => {
     peer.sink.end();
     expect([status.values.at(-1).state, status.end]).toEqual(['failed', 'complete']);
     expect(() => createClient(NEVER, { codec: line(), reconnect: true })).toThrow('reconnect must be an object');
+  });
+
+  it('sends a message after those that wait for room in the write queue', async () => {
+    const { c, peer } = await socketPair({ maxWriteBuffer: 8 });
+    const client = createClient(of(c), { codec: line() });
+    for (const text of ['first', 'second', 'x']) client.send(text);
+    let heard = '';
+    peer.on('data', (bytes) => (heard += bytes));
+    await until(() => heard.length >= 15);
+    expect(heard).toBe('first\nsecond\nx\n');
+    client.close();
   });
 
   const asJson = { codec: json(line()), isPush: () => true };
