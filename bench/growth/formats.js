@@ -99,18 +99,15 @@ const CODECS = {
 
 export const FORMATS = {
   ...Object.fromEntries(Object.entries(CODECS).map(([name, sample]) => [name, encoded(sample)])),
-  // The first codec refuses each frame with an error.
-  firstOf: fewer(
-    encoded((size) => [line(), letters(size), rxwire.firstOf(packet, line())]),
-    30,
-  ),
+  // The first codec refuses each frame.
+  firstOf: encoded((size) => [line(), letters(size), rxwire.firstOf(packet, line())]),
   jsonElements: format((size) => ({
     operator: rxwire.jsonElements(),
     frame: JSON.stringify([letters(size - 4)]),
     between: ',',
     around: ['[', ']'],
   })),
-  'resync, noisy': fewer(format(noisyPacket), 60),
+  'resync, noisy': fewer(format(noisyPacket), 6),
   'onOversized, line': discarded(line),
   'onOversized, lengthFrame': discarded(lengthFrame),
   'onOversized, markedFrame': discarded((options) => rxwire.markedFrame({ ...STX_ETX, ...options })),

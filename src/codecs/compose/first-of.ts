@@ -1,8 +1,8 @@
 import { checkCodec, type Decoder, type Input, NEED_MORE, type ReadCodec } from '../../core/codec.js';
-import type { InputWindow } from '../../core/input-window.js';
 import { lossOf } from '../../core/losses.js';
 import { WireError } from '../../core/wire-error.js';
-import { isDamage } from '../shared/noise.js';
+import { Noise } from '../shared/noise.js';
+import { Attempts, type Explain, type Refuse, refusing } from '../shared/refusal.js';
 
 /**
  * Reads each frame with the first codec that accepts it, such as binary frames and text lines on one port. A codec that
@@ -15,50 +15,51 @@ export function firstOf<T extends readonly unknown[]>(
   for (const codec of codecs) checkCodec(codec, 'decoder');
   return {
     maxBytes: Math.max(...codecs.map(({ maxBytes }) => maxBytes ?? 0)),
-    decoder: () => choosingDecoder(codecs),
+    decoder: refusing((refuse) => () => choosingDecoder(codecs, refuse)),
   };
 }
 
-function choosingDecoder(codecs: readonly ReadCodec<unknown>[]): Decoder<unknown> {
-  const decoders: (Decoder<unknown> | undefined)[] = codecs.map((codec) => codec.decoder());
-  /** One for each codec that is out for this frame, and is not asked again: its error, or none if the input ended. */
-  let refusals: (Error | undefined)[] = [];
+function choosingDecoder(codecs: readonly ReadCodec<unknown>[], refuse: Refuse<unknown>): Decoder<unknown> {
+  const attempts = codecs.map((codec) => new Attempts(codec));
+  /** How many codecs are out for this frame, and are not asked again. */
+  let out = 0;
+  /** Why each of them is out, or nothing if the input ended. */
+  const reasons: (Explain | undefined)[] = codecs.map(() => undefined);
 
   return (input) => {
     const { start } = input;
     if (input.length === 0) return NEED_MORE;
-    for (let index = refusals.length; index < codecs.length; index++) {
-      const decode = decoders[index] ?? codecs[index].decoder();
-      decoders[index] = decode;
-      (input as InputWindow).wanted = 0;
-      try {
-        const result = decode(input);
-        if (result === NEED_MORE && (!input.ended || input.start !== start)) return result;
-        if (result !== NEED_MORE) {
-          if (index > 0) refusals = [];
-          return result;
-        }
-        refusals.push(undefined);
-      } catch (error) {
-        input.start = start;
-        if (!isDamage(error)) throw error;
-        refusals.push(error);
+    for (; out < attempts.length; out++) {
+      const result = attempts[out].next(input);
+      if (result instanceof Noise) {
+        reasons[out] = result.explain;
+      } else if (result !== NEED_MORE) {
+        // A reason holds on to its chunk.
+        while (out > 0) reasons[--out] = undefined;
+        return result;
+      } else if (input.ended && input.start === start) {
+        attempts[out].restart();
+        reasons[out] = undefined;
+      } else {
+        return result;
       }
-      decoders[index] = undefined;
     }
-    const errors = refusals;
-    refusals = [];
-    if (errors.includes(undefined)) return NEED_MORE;
-    throw refusedByAll(input, errors as Error[]);
+    out = 0;
+    return reasons.includes(undefined) ? NEED_MORE : refuse(refusedByAll(input, reasons.slice() as Explain[]));
   };
 }
 
-function refusedByAll(input: Input, errors: Error[]): Error {
+function refusedByAll(input: Input, reasons: readonly Explain[]): Explain {
+  return () => errorOfAll(input, reasons);
+}
+
+function errorOfAll(input: Input, reasons: readonly Explain[]): Error {
+  const errors = reasons.map((explain) => explain());
   // So that the `onOversized` of a codec still works.
   const discardable = errors.find((error) => typeof lossOf(error) === 'function');
   if (discardable) return discardable;
-  const reasons = errors.map(({ message }, index) => `(${index + 1}) ${message}`).join('; ');
-  return new WireError('EBADMSG', `No codec accepts the input: ${reasons}`, {
+  const listed = errors.map(({ message }, index) => `(${index + 1}) ${message}`).join('; ');
+  return new WireError('EBADMSG', `No codec accepts the input: ${listed}`, {
     offset: input.offset,
     bytes: input.view(0, 1),
     cause: errors,

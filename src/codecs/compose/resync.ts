@@ -3,7 +3,8 @@ import { toBytes } from '../../core/bytes.js';
 import { type Codec, checkCodec, type Decoder, NEED_MORE, type ReadCodec, type WriteCodec } from '../../core/codec.js';
 import type { InputWindow } from '../../core/input-window.js';
 import { checkEncodedSize, type Framing, frameTooLarge } from '../shared/framing.js';
-import { isDamage, Noise, type SkipOptions, skippingNoise } from '../shared/noise.js';
+import { type Noise, type SkipOptions, skippingNoise } from '../shared/noise.js';
+import { Attempts } from '../shared/refusal.js';
 
 /** Options of {@link resync}. */
 export interface ResyncOptions extends SkipOptions {
@@ -32,7 +33,7 @@ export function resync<T>(
   }
   const maxBytes = checkLimit('maxBytes', checkObject(options).maxBytes ?? 4096, 1);
   const onSkip = checkHook('onSkip', options.onSkip);
-  const reading = { maxBytes, decoder: () => skippingNoise(attempts(codec, maxBytes), onSkip) };
+  const reading = { maxBytes, decoder: () => skippingNoise(frameOrNoise(codec, maxBytes), onSkip) };
   if (!codec.encode) return reading;
   return {
     ...reading,
@@ -45,14 +46,8 @@ export function resync<T>(
 }
 
 /** Tries for a frame at the first byte, and calls that byte noise if none starts there. */
-function attempts<T>(codec: ReadCodec<T>, maxBytes: number): Decoder<T | Noise> {
-  let decode = codec.decoder();
-
-  function giveUp(explain: () => Error): Noise {
-    decode = codec.decoder();
-    return new Noise(1, explain);
-  }
-
+function frameOrNoise<T>(codec: ReadCodec<T>, maxBytes: number): Decoder<T | Noise> {
+  const attempts = new Attempts(codec);
   return (input) => {
     const window = input as InputWindow;
     const { start, end, ended } = window;
@@ -62,22 +57,17 @@ function attempts<T>(codec: ReadCodec<T>, maxBytes: number): Decoder<T | Noise> 
       window.end = start + maxBytes;
       window.ended = false;
     }
-    window.wanted = 0;
     try {
-      const result = decode(input);
+      const result = attempts.next(input);
       if (result !== NEED_MORE || window.start !== start) return result;
-    } catch (error) {
-      window.start = start;
-      if (!isDamage(error)) throw error;
-      return giveUp(() => error);
     } finally {
       window.end = end;
       window.ended = ended;
     }
     if (overLimit || window.wanted > maxBytes) {
       window.wanted = 0;
-      return giveUp(() => frameTooLarge(input, maxBytes, 1));
+      return attempts.giveUp(() => frameTooLarge(input, maxBytes, 1));
     }
-    return ended ? giveUp(() => input.error('EPIPE', 'The input ended inside a frame')) : NEED_MORE;
+    return ended ? attempts.giveUp(() => input.error('EPIPE', 'The input ended inside a frame')) : NEED_MORE;
   };
 }

@@ -4,6 +4,7 @@ import { type Codec, type Input, NEED_MORE } from '../../core/codec.js';
 import { decodeLatin1 } from '../../core/platform.js';
 import { WireError } from '../../core/wire-error.js';
 import { type OversizedOptions, payloadOf, takeBytes, type ViewOptions } from '../shared/framing.js';
+import { type Explain, refusing } from '../shared/refusal.js';
 import { CR, LF } from '../shared/terminators.js';
 import { SizeLimit } from './size-limit.js';
 
@@ -14,11 +15,15 @@ export interface ContentLengthFrameOptions extends ViewOptions, OversizedOptions
 }
 
 const COLON = 0x3a;
-const NAME_CHARACTER = /[\w!#$%&'*+.^`|~-]/;
+/** A table, as `resync` has a long word scanned again from each of its letters. */
+const IN_NAME = /* @__PURE__ */ tableOf(/[\w!#$%&'*+.^`|~-]/);
 const LENGTH_NAME = 'content-length';
 const LENGTH_VALUE = /^[ \t]*\d+[ \t]*$/;
 const KNOWN_HEADER = /^content-(length|type):/i;
 const NO_HEADER = 'Expected a header such as "Content-Length: 2", not stray bytes';
+
+/** What is wrong with a header block, if anything. */
+type Fault = string | undefined;
 
 /**
  * The framing of the Language Server and Debug Adapter protocols: header lines, a blank line, and a body of
@@ -35,11 +40,15 @@ export function contentLengthFrame(options: ContentLengthFrameOptions = {}): Cod
   checkLimit('maxHeaderBytes', maxHeaderBytes);
   return {
     maxBytes,
-    decoder() {
+    decoder: refusing((refuse) => () => {
       let header: HeaderScanner | undefined;
       return (input) => {
         header ??= new HeaderScanner(limit, maxHeaderBytes);
         const total = header.scan(input);
+        if (typeof total !== 'number') {
+          header = undefined;
+          return refuse(total);
+        }
         if (total < 0) return NEED_MORE;
         const from = header.size;
         const oversized = total - from > maxBytes;
@@ -48,7 +57,7 @@ export function contentLengthFrame(options: ContentLengthFrameOptions = {}): Cod
         if (oversized) throw limit.error(input, from, total - from);
         return takeBytes(input, from, total, total, copy);
       };
-    },
+    }),
     encode(value) {
       const body = payloadOf(value, maxBytes);
       const header = toBytes(`Content-Length: ${body.length}\r\n\r\n`);
@@ -56,6 +65,10 @@ export function contentLengthFrame(options: ContentLengthFrameOptions = {}): Cod
       return concatBytes([header, body]);
     },
   };
+}
+
+function tableOf(characters: RegExp): boolean[] {
+  return Array.from({ length: 256 }, (_, byte) => characters.test(String.fromCharCode(byte)));
 }
 
 function withStrayCauses(fault: string): string {
@@ -82,27 +95,29 @@ class HeaderScanner {
     this.#maxHeaderBytes = maxHeaderBytes;
   }
 
-  /** The size of the whole frame, or -1 while the header block is not whole. */
-  scan(input: Input): number {
+  /** The size of the whole frame, -1 while the header block is not whole, or why it is bad. */
+  scan(input: Input): number | Explain {
     for (; this.#total < 0 && this.size < input.length; this.size++) {
       const at = this.size;
       if (at >= this.#maxHeaderBytes) throw input.error('EMSGSIZE', headerTooLarge(this.#maxHeaderBytes), at + 1);
-      const byte = input.at(at);
-      const afterCr = at > 0 && input.at(at - 1) === CR;
-      if (afterCr !== (byte === LF)) throw this.#malformed(input, this.#whyBadLineEnd(input));
-      if (afterCr) this.#endLine(input);
-      else if (this.#colon < 0) this.#readName(input, byte);
+      const fault = this.#accept(input, input.at(at));
+      if (fault !== undefined) return malformed(input, fault, at + 1);
     }
     return this.#total;
   }
 
-  #readName(input: Input, byte: number): void {
+  #accept(input: Input, byte: number): Fault {
+    const afterCr = this.size > 0 && input.at(this.size - 1) === CR;
+    if (afterCr !== (byte === LF)) return this.#whyBadLineEnd(input);
+    if (afterCr) return this.#endLine(input);
+    return this.#colon < 0 ? this.#readName(byte) : undefined;
+  }
+
+  #readName(byte: number): Fault {
     const first = this.size === this.#lineStart;
-    if (byte === COLON && !first) {
-      this.#colon = this.size;
-    } else if (!(byte === CR && first) && !NAME_CHARACTER.test(String.fromCharCode(byte))) {
-      throw this.#malformed(input, withStrayCauses(NO_HEADER));
-    }
+    if (byte === COLON && !first) this.#colon = this.size;
+    else if (!(byte === CR && first) && !IN_NAME[byte]) return withStrayCauses(NO_HEADER);
+    return undefined;
   }
 
   /** A log line such as `INFO: ready` has the shape of a header, so only the protocol's own lines count as one. */
@@ -112,30 +127,31 @@ class HeaderScanner {
     return closesBlock || KNOWN_HEADER.test(line) ? 'A header line must end with CR LF' : withStrayCauses(NO_HEADER);
   }
 
-  #endLine(input: Input): void {
+  #endLine(input: Input): Fault {
     const { bytes, start } = input;
-    const colon = this.#colon;
-    if (colon < 0) {
-      if (this.#bodySize === undefined)
-        throw this.#malformed(input, withStrayCauses('The header block has no Content-Length'));
-      this.#total = this.size + 1 + this.#bodySize;
-    } else if (decodeLatin1(bytes, start + this.#lineStart, start + colon).toLowerCase() === LENGTH_NAME) {
-      this.#readLength(input, decodeLatin1(bytes, start + colon + 1, start + this.size - 1));
-    }
+    const [lineStart, colon] = [this.#lineStart, this.#colon];
     this.#lineStart = this.size + 1;
     this.#colon = -1;
+    if (colon < 0) {
+      if (this.#bodySize === undefined) return withStrayCauses('The header block has no Content-Length');
+      this.#total = this.size + 1 + this.#bodySize;
+    } else if (decodeLatin1(bytes, start + lineStart, start + colon).toLowerCase() === LENGTH_NAME) {
+      return this.#readLength(input, decodeLatin1(bytes, start + colon + 1, start + this.size - 1));
+    }
+    return undefined;
   }
 
-  #readLength(input: Input, value: string): void {
-    if (!LENGTH_VALUE.test(value)) throw this.#malformed(input, 'Content-Length must be a decimal number of bytes');
+  #readLength(input: Input, value: string): Fault {
+    if (!LENGTH_VALUE.test(value)) return 'Content-Length must be a decimal number of bytes';
     const size = Number(value);
     const earlier = this.#bodySize ?? size;
-    if (earlier !== size) throw this.#malformed(input, `Content-Length is given as both ${earlier} and ${size}`);
+    if (earlier !== size) return `Content-Length is given as both ${earlier} and ${size}`;
     if (size > this.#limit.hopeless) throw this.#limit.error(input, this.size + 1, size);
     this.#bodySize = size;
+    return undefined;
   }
+}
 
-  #malformed(input: Input, message: string): WireError {
-    return input.error('EBADMSG', message, this.size + 1);
-  }
+function malformed(input: Input, message: string, seen: number): Explain {
+  return () => input.error('EBADMSG', message, seen);
 }

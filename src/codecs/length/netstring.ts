@@ -1,13 +1,15 @@
 import { type Chunk, concatBytes, toBytes } from '../../core/bytes.js';
-import { type Codec, type Decoder, NEED_MORE } from '../../core/codec.js';
+import { type Codec, type Decoder, type Input, NEED_MORE } from '../../core/codec.js';
 import type { PassOver } from '../../core/losses.js';
 import { WireError } from '../../core/wire-error.js';
 import { type OversizedOptions, payloadOf, takeBytes, type ViewOptions } from '../shared/framing.js';
+import { type Refuse, refusing } from '../shared/refusal.js';
 import { passBytes, SizeLimit } from './size-limit.js';
 
 const ZERO = 0x30;
 const COLON = 0x3a;
 const COMMA = 0x2c;
+const NO_LENGTH = 'A netstring starts with a decimal length, without leading zeros, and ":"';
 
 /**
  * Netstrings: a decimal length without leading zeros, a colon, the payload and a comma.
@@ -18,9 +20,33 @@ const COMMA = 0x2c;
  */
 export function netstring(options: ViewOptions & OversizedOptions = {}): Codec<Uint8Array, Chunk> {
   const limit = new SizeLimit(options);
-  const { maxBytes, hopeless } = limit;
+  const { maxBytes } = limit;
   const { copy = false } = options;
-  const decode: Decoder<Uint8Array> = (input) => {
+  return {
+    maxBytes,
+    decoder: refusing((refuse) => {
+      const decode = netstringDecoder(limit, copy, refuse);
+      return () => decode;
+    }),
+    encode(value) {
+      const payload = payloadOf(value, maxBytes);
+      return concatBytes([toBytes(`${payload.length}:`), payload, Uint8Array.of(COMMA)]);
+    },
+  };
+}
+
+function netstringDecoder<Refusal>(
+  limit: SizeLimit,
+  copy: boolean,
+  refuse: Refuse<Refusal>,
+): Decoder<Uint8Array | Refusal> {
+  const { maxBytes, hopeless } = limit;
+  const malformed = (input: Input, message: string, seen: number): Refusal =>
+    refuse(() => input.error('EBADMSG', message, seen));
+  const oversized = (input: Input, header: number, size: number): Refusal =>
+    refuse(() => limit.error(input, header, size, passNetstring(header, size, input.offset)));
+
+  return (input) => {
     const { bytes, start, length } = input;
     let size = 0;
     let header = 0;
@@ -28,31 +54,15 @@ export function netstring(options: ViewOptions & OversizedOptions = {}): Codec<U
       if (header === length) return NEED_MORE;
       const byte = bytes[start + header++];
       if (byte === COLON && header > 1) break;
-      if (byte < ZERO || byte > ZERO + 9 || (size === 0 && header > 1)) {
-        throw input.error(
-          'EBADMSG',
-          'A netstring starts with a decimal length, without leading zeros, and ":"',
-          header,
-        );
-      }
+      if (byte < ZERO || byte > ZERO + 9 || (size === 0 && header > 1)) return malformed(input, NO_LENGTH, header);
       size = size * 10 + byte - ZERO;
-      if (size > hopeless) throw limit.error(input, header, size);
+      if (size > hopeless) return oversized(input, header, size);
     }
-    if (size > maxBytes) throw limit.error(input, header, size, passNetstring(header, size, input.offset));
+    if (size > maxBytes) return oversized(input, header, size);
     const comma = header + size;
     if (length <= comma) return input.need(comma + 1);
-    if (bytes[start + comma] !== COMMA) {
-      throw input.error('EBADMSG', noComma(size), comma + 1);
-    }
+    if (bytes[start + comma] !== COMMA) return malformed(input, noComma(size), comma + 1);
     return takeBytes(input, header, comma, comma + 1, copy);
-  };
-  return {
-    maxBytes,
-    decoder: () => decode,
-    encode(value) {
-      const payload = payloadOf(value, maxBytes);
-      return concatBytes([toBytes(`${payload.length}:`), payload, Uint8Array.of(COMMA)]);
-    },
   };
 }
 

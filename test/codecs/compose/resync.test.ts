@@ -15,6 +15,18 @@ const frame = (word) => latin1(packet.encode({ word }));
 const read = (input, options) => hearEveryWay((onSkip) => resync(packet, { onSkip, ...options }), input);
 const wordsOf = ({ frames }) => frames.map(({ word }) => word);
 
+/** Each WireError sets its name once. */
+function errorsMadeBy(work) {
+  let count = 0;
+  Object.defineProperty(rxwire.WireError.prototype, 'name', { configurable: true, get: () => '', set: () => count++ });
+  try {
+    work();
+    return count;
+  } finally {
+    delete rxwire.WireError.prototype.name;
+  }
+}
+
 describe('resync', () => {
   it('hears once of each run, before, between and after the frames', () => {
     const result = read(`xyz${frame('a')}\xaa\xaa${frame('b')}${frame('c')}!!`);
@@ -85,6 +97,34 @@ describe('resync', () => {
     }
   });
 
+  it.each([
+    ['a layout', packet, `\xaa\x55\x01abc`],
+    ['netstring', netstring({ maxBytes: 20 }), '1:ab99'],
+    ['contentLengthFrame', rxwire.contentLengthFrame(), 'INFO: ready\n'],
+    ['firstOf', firstOf(packet, netstring()), '1:ab\xaa'],
+  ])('makes only the errors that it reports, with %s', (_, codec, noise) => {
+    const errorsFor = (times) => {
+      const heard = [];
+      const skipping = resync(codec, { onSkip: ({ error }) => heard.push(error) });
+      const made = errorsMadeBy(() => viaOperator(skipping, [bytes(noise.repeat(times))]));
+      const alone = viaOperator(codec, [bytes(noise.repeat(times))]).error;
+      expect(heard.map(({ message }) => message)).toEqual([alone.message]);
+      return made;
+    };
+    expect(errorsFor(100)).toBe(errorsFor(1));
+    expect(errorsFor(1)).toBeGreaterThan(0);
+  });
+
+  it('starts afresh after a refusal that came halfway through a frame', () => {
+    const input = `${frame('abc').slice(0, -1)}?${frame('d')}\xaa?${frame('e')}`;
+    expect(wordsOf(read(input))).toEqual(['d', 'e']);
+  });
+
+  it('uses the decoder that a copy of a codec has been given', () => {
+    const shouting = { ...packet, decoder: mapCodec(packet, { decode: ({ word }) => word.toUpperCase() }).decoder };
+    expect(hearEveryWay(() => resync(shouting), `x${frame('a')}`).frames).toEqual(['A']);
+  });
+
   it('takes what a parser throws for damage, but not a mistake in the program', () => {
     const failing = (error) =>
       parser(function* () {
@@ -149,6 +189,11 @@ describe('firstOf', () => {
     const { error } = hearEveryWay(() => firstOf(packet, netstring()), '0:,x');
     expect([error.code, error.offset, error.cause.length]).toEqual(['EBADMSG', 3, 2]);
     expect(error.message).toMatch(/No codec accepts the input: \(1\) .*; \(2\) A netstring starts/);
+  });
+
+  it('makes no error for a refusal when a later codec accepts', () => {
+    const lastly = firstOf(packet, netstring(), line());
+    expect(errorsMadeBy(() => expect(viaOperator(lastly, ['a\nb\n']).frames).toEqual(['a', 'b']))).toBe(0);
   });
 
   it('does not ask a codec again that has refused this frame', () => {

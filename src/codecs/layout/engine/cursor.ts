@@ -7,6 +7,7 @@ import { type Input, NEED_MORE } from '../../../core/codec.js';
 import { markLoss } from '../../../core/losses.js';
 import type { WireErrorCode } from '../../../core/wire-error.js';
 import { isStackOverflow } from '../../shared/nested-values.js';
+import type { Refuse } from '../../shared/refusal.js';
 import { layoutError, TOO_DEEP_FOR_STACK, tooLarge } from './errors.js';
 import { Trail } from './trail.js';
 
@@ -16,9 +17,20 @@ export const NO_REGION = -1;
 const NO_VIEW: DataView = /* @__PURE__ */ viewOf(NO_BYTES);
 const NO_VALUES: unknown[] = [];
 
-/** What is wrong with a frame, and how many of its bytes prove it; or what the user's own code threw. */
-type Fault =
-  { code: WireErrorCode; message: string; path: string; seen: number; cause?: unknown } | { thrown: unknown };
+/** A message that is dear to make can wait until someone wants the error. */
+type Message = string | (() => string);
+
+/** What is wrong with a frame, and how many of its bytes prove it. */
+interface Damage {
+  code: WireErrorCode;
+  message: Message;
+  path: string;
+  seen: number;
+  cause?: unknown;
+}
+
+/** Damage, or what the user's own code threw. */
+type Fault = Damage | { thrown: unknown };
 
 /** The state of one stream's decoder. Positions are indexes of `bytes`, and hold for one call only. */
 export class Cursor {
@@ -43,6 +55,7 @@ export class Cursor {
   deferred: Fault | undefined;
   readonly trail = new Trail();
   readonly #saved: unknown[] = [];
+  readonly #refuse: Refuse<unknown>;
   #fault: Fault | undefined;
   /** The bytes of the frame that had been read when the input ran out. */
   #used = 0;
@@ -50,8 +63,9 @@ export class Cursor {
   /** No frame is empty. Known once the readers have been tried on no input, which need not be done again. */
   #needsBytes = false;
 
-  constructor(maxBytes: number) {
+  constructor(maxBytes: number, refuse: Refuse<unknown>) {
     this.maxBytes = maxBytes;
+    this.#refuse = refuse;
   }
 
   /** One call of the decoder. */
@@ -74,7 +88,7 @@ export class Cursor {
 
   /** Keeps a stopped reader's state for the next call. A reader restores in the reverse order of its saves. */
   save(state: unknown): undefined {
-    this.#saved.push(state);
+    if (this.#fault === undefined) this.#saved.push(state);
   }
 
   restore<T>(): T {
@@ -98,7 +112,7 @@ export class Cursor {
   }
 
   /** Stops for a fault that the bytes before `at` prove. */
-  fail(path: string, message: string, code: WireErrorCode = 'EBADMSG', cause?: unknown): undefined {
+  fail(path: string, message: Message, code: WireErrorCode = 'EBADMSG', cause?: unknown): undefined {
     this.#fault = { code, message, path: this.trail.resolve(path), seen: this.at - this.start, cause };
     this.stopped = true;
   }
@@ -123,7 +137,7 @@ export class Cursor {
     return isStackOverflow(thrown) ? this.input.error('EBADMSG', TOO_DEEP_FOR_STACK, 0, thrown) : thrown;
   }
 
-  #interrupted(): typeof NEED_MORE {
+  #interrupted(): unknown {
     const { input, deferred } = this;
     const whole = !this.stopped;
     this.stopped = false;
@@ -137,11 +151,23 @@ export class Cursor {
       input.need(this.#wanted);
       return this.#wait();
     }
-    const error = this.#errorOf((deferred ?? this.#fault) as Fault);
+    const fault = (deferred ?? this.#fault) as Fault;
+    if (!whole && !('thrown' in fault)) return this.#refuseFrame(fault);
+    const error = 'thrown' in fault ? fault.thrown : errorOf(input, fault);
     if (!whole) throw error;
     input.start = this.at;
     // Exactly one frame is lost, so an `rpc` need fail only the call that it answered.
     throw Object.isExtensible(error) ? markLoss(error) : error;
+  }
+
+  #refuseFrame(damage: Damage): unknown {
+    const { input } = this;
+    this.deferred = this.#fault = undefined;
+    this.resuming = false;
+    this.#used = 0;
+    this.#saved.length = 0;
+    this.#wait();
+    return this.#refuse(() => errorOf(input, damage));
   }
 
   /** An idle stream must not pin its last chunk. */
@@ -150,14 +176,12 @@ export class Cursor {
     this.view = NO_VIEW;
     return NEED_MORE;
   }
+}
 
-  #errorOf(fault: Fault): unknown {
-    if ('thrown' in fault) return fault.thrown;
-    const { code, message, path, seen, cause } = fault;
-    const place = `${path ? `${path}, after` : 'After'} ${seen} ${seen === 1 ? 'byte' : 'bytes'} of the frame`;
-    const details = { offset: this.input.offset, bytes: this.input.view(0, seen), cause };
-    return layoutError(code, `${place}: ${message}`, path, details);
-  }
+function errorOf(input: Input, { code, message, path, seen, cause }: Damage): Error {
+  const place = `${path ? `${path}, after` : 'After'} ${seen} ${seen === 1 ? 'byte' : 'bytes'} of the frame`;
+  const details = { offset: input.offset, bytes: input.view(0, seen), cause };
+  return layoutError(code, `${place}: ${typeof message === 'string' ? message : message()}`, path, details);
 }
 
 function viewOf({ buffer, byteOffset, length }: Uint8Array): DataView {

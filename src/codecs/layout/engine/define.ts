@@ -3,6 +3,7 @@
 import { badArgument } from '../../../core/arguments.js';
 import type { Decoder, ReadCodec } from '../../../core/codec.js';
 import { maxBytesOf } from '../../shared/framing.js';
+import { type Refuse, refusing } from '../../shared/refusal.js';
 import type { Layout } from '../types.js';
 import { codecNode } from './codec-field.js';
 import type { Coder } from './coder.js';
@@ -21,7 +22,7 @@ export function define<N extends Node>(node: N): never {
   const compiled = (): Coder => (coder ??= compileFrame(node));
   const layout: Layout<unknown> = {
     maxBytes,
-    decoder: () => frameDecoder(compiled(), maxBytes),
+    decoder: refusing((refuse) => () => frameDecoder(compiled(), maxBytes, refuse)),
     encode: (value) => writeFrame(compiled().write, value, maxBytes),
   };
   // Not enumerable, so that `{ ...layout, encode }` is a codec of its own.
@@ -46,10 +47,10 @@ function compileFrame(node: Node): Coder {
   return coder;
 }
 
-function frameDecoder({ read }: Coder, maxBytes: number): Decoder<unknown> {
+function frameDecoder({ read }: Coder, maxBytes: number, refuse: Refuse<unknown>): Decoder<unknown> {
   let cursor: Cursor | undefined;
   return (input) => {
-    cursor ??= new Cursor(maxBytes);
+    cursor ??= new Cursor(maxBytes, refuse);
     try {
       return cursor.readFrame(input, read);
     } catch (thrown) {

@@ -60,8 +60,12 @@ export function expectMark(cursor: Cursor, skipped: number, mark: Uint8Array, pa
   else if (at + same >= cursor.end) cursor.lack(skipped + same + 1, path);
   else {
     cursor.at = at + same + 1;
-    cursor.fail(path, `expected ${showBytes(mark)}, not ${showBytes(cursor.bytes.subarray(at, cursor.at))}`);
+    cursor.fail(path, wrongMark(mark, cursor.bytes, at, cursor.at));
   }
+}
+
+function wrongMark(mark: Uint8Array, bytes: Uint8Array, from: number, to: number): () => string {
+  return () => `expected ${showBytes(mark)}, not ${showBytes(bytes.subarray(from, to))}`;
 }
 
 export function writeBytes(output: Output, bytes: Uint8Array, path: string): void {

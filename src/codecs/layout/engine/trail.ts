@@ -22,6 +22,7 @@ export class Trail {
 
   /** The whole path of the field that was declared at `path`, such as `dataRow.fields[1]`. */
   resolve(path: string): string {
+    if (this.level === 0 && !path.includes(ANY_INDEX)) return showPath(path);
     const steps = this.steps.slice(0, this.level);
     const indexes = steps.filter((step) => typeof step === 'number');
     const declared = steps.filter((step) => typeof step === 'string').join('') + path;
