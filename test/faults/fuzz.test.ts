@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { map, throwError } from 'rxjs';
+import { map, tap, throwError } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { bytes } from '../support/bytes.js';
 import { check, describePrototypes } from './fuzz/check.js';
@@ -22,6 +22,16 @@ describe('the fuzzer', () => {
     ['memory out of all proportion', map(() => new Uint8Array(2 ** 24)), 'allocated'],
   ])('objects to %s', (_what, operator, complaint) => {
     expect(check(operator, bytes('abc'), 1).fault).toContain(complaint);
+  });
+
+  it('counts garbage that has been collected again', () => {
+    let last = [];
+    const makeGarbage = () => {
+      for (let count = 0; count < 25_000; count++) last = new Array(1000).fill(last.length);
+    };
+    const { fault } = check(tap(makeGarbage), bytes('abc'), 1);
+    // Of 200 MB. What a full collection sweeps in the background is missed, and no young generation holds half.
+    expect(Number(/allocated (\d+)/.exec(fault)[1])).toBeGreaterThan(100_000_000);
   });
 
   it('tells a changed built-in prototype from an unchanged one', () => {

@@ -1,5 +1,5 @@
 import { inspect, isDeepStrictEqual } from 'node:util';
-import { getHeapStatistics } from 'node:v8';
+import { GCProfiler, getHeapStatistics } from 'node:v8';
 import { from } from 'rxjs';
 import { WireError } from 'rxwire';
 import { cutAtRandom, cutEvery } from '../../support/bytes.js';
@@ -9,13 +9,26 @@ const KINDS = [Object, Array, Function, String, Number, Date, Map, Error, Uint8A
 const PROTOTYPES = KINDS.map(({ prototype }) => prototype);
 const ALLOWED = new Set([Object, Array, Map, Date, Uint8Array].map(({ prototype }) => prototype));
 
-/** What one decode may add to memory. The smallest of the false lengths that the fuzzer plants is 16 MB. */
+/** What one decode may allocate. The smallest of the false lengths that the fuzzer plants is 16 MB. */
 const allowance = (size) => 4_000_000 + 1000 * size;
 
 /** Heap and ArrayBuffers: a heap cap does not see the latter. */
 function memoryInUse() {
   const { used_heap_size, external_memory } = getHeapStatistics();
   return used_heap_size + external_memory;
+}
+
+const inUseAt = ({ heapStatistics }) => heapStatistics.usedHeapSize + heapStatistics.externalMemory;
+
+/** Garbage counts too, or the verdict would depend on whether a collection happened to come before the end. */
+function withAllocated(work) {
+  const profiler = new GCProfiler();
+  profiler.start();
+  const before = memoryInUse();
+  const result = work();
+  const kept = memoryInUse() - before;
+  const freed = profiler.stop().statistics.map(({ beforeGC, afterGC }) => inUseAt(beforeGC) - inUseAt(afterGC));
+  return { ...result, allocated: freed.reduce((sum, each) => sum + each, kept) };
 }
 
 /** As pairs, because Node 24 compares an own `Symbol.toStringTag` by identity, and each descriptor is new. */
@@ -40,16 +53,13 @@ const comparable = ({ values, end, error }) => [values, end, error?.message, err
 /** Decodes `input` whole and at cuts. Gives the `end` that it came to, and the `fault` if there is one. */
 export function check(operator, input, seed) {
   const data = new Uint8Array(input);
-  const decodeWhole = () => {
-    const before = memoryInUse();
-    return { ...run(operator, [data]), grown: memoryInUse() - before };
-  };
+  const decodeWhole = () => withAllocated(() => run(operator, [data]));
   const whole = decodeWhole();
   const verdict = (fault) => ({ end: whole.end, frames: whole.values.length, fault });
   if (whole.end !== 'complete' && !(whole.error instanceof WireError)) return verdict(`gave ${inspect(whole.error)}`);
   // Twice, because the first call of a function also compiles it.
-  const tooMuch = ({ grown }) => grown > allowance(data.length);
-  if (tooMuch(whole) && tooMuch(decodeWhole())) return verdict(`allocated ${whole.grown} bytes`);
+  const tooMuch = ({ allocated }) => allocated > allowance(data.length);
+  if (tooMuch(whole) && tooMuch(decodeWhole())) return verdict(`allocated ${whole.allocated} bytes`);
   if (hasOddPrototype(whole.values)) return verdict('gave a value with a prototype of its own');
   for (const chunks of [cutEvery(data, data.length < 300 ? 1 : 37), cutAtRandom(data, seed)]) {
     const [expected, actual] = [whole, run(operator, chunks)].map(comparable);
