@@ -2,7 +2,6 @@
 
 import { BehaviorSubject, delay, lastValueFrom, pipe, range, Subject } from 'rxjs';
 import * as rxwire from 'rxwire';
-import { array, string, uint } from 'rxwire/layout';
 import { cut } from '../support.js';
 import { decoding, expectCount } from './decoding.js';
 import { LAYOUT_SHAPES } from './layouts.js';
@@ -51,10 +50,6 @@ export const QUEUES = {
       return items;
     });
     return decoding(decode(list), cut(Buffer.from(`${count}\n${'item\n'.repeat(count)}`), 1460), 1);
-  },
-  'array elements in one layout frame': (count) => {
-    const list = array(string({ end: '\n' }), { count: uint(32) });
-    return decoding(decode(list), cut(Buffer.from(list.encode(Array(count).fill('item'))), 1460), 1);
   },
   'queued reads': (count) => {
     const data = Buffer.from('reply\n'.repeat(count));
