@@ -7,4 +7,4 @@ export * as itLengthPrefixed from 'it-length-prefixed';
 export { default as lengthPrefixedStream } from 'length-prefixed-stream';
 export { default as netstring } from 'netstring';
 export { default as RedisParser } from 'redis-parser';
-export { default as split2 } from 'split2';
+export { split2 } from './split2.js';
