@@ -11,7 +11,10 @@ export default defineConfig({
     ],
   },
   test: {
+    // Only a hang should reach these, even on a busy machine.
     testTimeout: 60_000,
+    hookTimeout: 60_000,
+    expect: { poll: { timeout: 30_000 } },
     // The default leaves a core idle, which on a machine with two is half of it.
     maxWorkers: '100%',
     projects: [
