@@ -99,7 +99,8 @@ describe('a native WebSocket', () => {
     const result = await evaluate(
       async ({ url, sent }) => {
         const message = wire.webSocketMessage();
-        const c = await wire.open(wire.connectWebSocket(url, { messages: true, protocols: 'echo' }));
+        const options = { messages: true, protocols: 'echo', scheduler: slowClock };
+        const c = await wire.open(wire.connectWebSocket(url, options));
         const replies = await Promise.all(sent.map((each) => c.request(message.encode(each), message)));
         c.close(4001, 'done');
         await c.closed;

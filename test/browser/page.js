@@ -8,6 +8,7 @@ import * as rxwire from 'rxwire';
 import * as cbor from 'rxwire/cbor';
 import * as testing from 'rxwire/testing';
 import { httpChunks } from '../../src/angular/http-chunks.js';
+import { slowClock } from '../runtimes/checks/slow-clock.js';
 import { cutAtRandom, cutEvery } from '../support/bytes.js';
 import { observe } from '../support/observe.js';
 import { spelledOut } from './spelled-out.js';
@@ -30,4 +31,4 @@ async function httpClientOn(backend, interceptors) {
   return (await createApplication({ providers: [provideHttpClient(...features)] })).injector.get(HttpClient);
 }
 
-Object.assign(globalThis, { rxjs, wire, decodeAtCuts, all, httpClientOn });
+Object.assign(globalThis, { rxjs, wire, decodeAtCuts, all, httpClientOn, slowClock });

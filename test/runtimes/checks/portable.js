@@ -4,6 +4,7 @@ import { from, of, tap } from 'rxjs';
 import * as rxwire from 'rxwire';
 import { hex, marbles, VirtualPeer, verifyCodec } from 'rxwire/testing';
 import { collect, failure, same } from './assert.js';
+import { slowClock } from './slow-clock.js';
 
 const { connectWebSocket, decode, encode, fromIterable, iterate, line, lines, open, paced, textLines } = rxwire;
 const byteByByte = (chunks) => from(chunks.flatMap((chunk) => [...chunk].map((byte) => Uint8Array.of(byte))));
@@ -53,7 +54,7 @@ export const portable = {
   },
 
   async 'a WebSocket echoes, and closes cleanly'({ echoUrl, WebSocket }) {
-    const c = await open(connectWebSocket(echoUrl, { WebSocket }));
+    const c = await open(connectWebSocket(echoUrl, { WebSocket, scheduler: slowClock }));
     const long = 'é'.repeat(200_000);
     same(await c.request('ping\n', line()), 'ping');
     same((await c.request(`${long}\n`, line())) === long, true);
