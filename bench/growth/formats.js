@@ -107,7 +107,7 @@ export const FORMATS = {
     between: ',',
     around: ['[', ']'],
   })),
-  'resync, noisy': fewer(format(noisyPacket), 6),
+  'resync, noisy': format(noisyPacket),
   'onOversized, line': discarded(line),
   'onOversized, lengthFrame': discarded(lengthFrame),
   'onOversized, markedFrame': discarded((options) => rxwire.markedFrame({ ...STX_ETX, ...options })),
