@@ -21,39 +21,33 @@ export function firstOf<T extends readonly unknown[]>(
 
 function choosingDecoder(codecs: readonly ReadCodec<unknown>[], refuse: Refuse<unknown>): Decoder<unknown> {
   const attempts = codecs.map((codec) => new Attempts(codec));
-  /** How many codecs are out for this frame, and are not asked again. */
-  let out = 0;
-  /** Why each of them is out, or nothing if the input ended. */
-  const reasons: (Explain | undefined)[] = codecs.map(() => undefined);
+  /** One for each codec that is out for this frame, and is not asked again: its reason, or none if the input ended. */
+  let refusals: (Explain | undefined)[] = [];
 
   return (input) => {
     const { start } = input;
     if (input.length === 0) return NEED_MORE;
-    for (; out < attempts.length; out++) {
-      const result = attempts[out].next(input);
+    for (let index = refusals.length; index < attempts.length; index++) {
+      const result = attempts[index].next(input);
       if (result instanceof Noise) {
-        reasons[out] = result.explain;
+        refusals.push(result.explain);
       } else if (result !== NEED_MORE) {
-        // A reason holds on to its chunk.
-        while (out > 0) reasons[--out] = undefined;
+        if (index > 0) refusals = [];
         return result;
       } else if (input.ended && input.start === start) {
-        attempts[out].restart();
-        reasons[out] = undefined;
+        attempts[index].restart();
+        refusals.push(undefined);
       } else {
         return result;
       }
     }
-    out = 0;
-    return reasons.includes(undefined) ? NEED_MORE : refuse(refusedByAll(input, reasons.slice() as Explain[]));
+    const reasons = refusals;
+    refusals = [];
+    return reasons.includes(undefined) ? NEED_MORE : refuse(() => refusedByAll(input, reasons as Explain[]));
   };
 }
 
-function refusedByAll(input: Input, reasons: readonly Explain[]): Explain {
-  return () => errorOfAll(input, reasons);
-}
-
-function errorOfAll(input: Input, reasons: readonly Explain[]): Error {
+function refusedByAll(input: Input, reasons: readonly Explain[]): Error {
   const errors = reasons.map((explain) => explain());
   // So that the `onOversized` of a codec still works.
   const discardable = errors.find((error) => typeof lossOf(error) === 'function');
