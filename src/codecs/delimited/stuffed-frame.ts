@@ -65,8 +65,9 @@ function frameDecoder(stuffing: Stuffing, termination: Termination, skips: boole
       input.consume(total);
       return payload;
     }
-    const error = input.error('EBADMSG', stuffing.fault, total);
-    if (skips) return new Noise(total, () => error);
+    const explain = (): Error => input.error('EBADMSG', stuffing.fault, total);
+    if (skips) return new Noise(total, explain);
+    const error = explain();
     // It may be noise, one reply or two run together, so a connection with a request waiting is out of step.
     if (!isReplyDue(input)) input.consume(total);
     throw error;
