@@ -22,7 +22,7 @@ import { zoneless } from './any-version.js';
 import { noImageChecks } from './no-image-checks.js';
 
 const STREAMED = { observe: 'events', responseType: 'text', reportProgress: true };
-const eventually = (read) => expect.poll(read, { timeout: 30_000 });
+const eventually = (read) => expect.poll(read);
 const all = (source$) => lastValueFrom(source$.pipe(toArray()));
 
 /** jsdom asks before it sends to another origin. */

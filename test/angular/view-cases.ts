@@ -48,7 +48,7 @@ async function startApp(providers, { minDelay = 1, sourceOf = (source$) => sourc
   return { app, peers, dials };
 }
 
-const shows = (text) => expect.poll(() => document.querySelector('p').textContent, { timeout: 30_000 }).toBe(text);
+const shows = (text) => expect.poll(() => document.querySelector('p').textContent).toBe(text);
 
 /** Declares the tests for one kind of change detection. */
 export function testViews(provider) {
@@ -69,7 +69,7 @@ export function testViews(provider) {
     await app.whenStable();
 
     peers[0].terminate();
-    await expect.poll(() => peers.length, { timeout: 30_000 }).toBe(2);
+    await expect.poll(() => peers.length).toBe(2);
     peers[1].send('two\n');
     await shows('connected:two');
     await app.whenStable();
@@ -93,7 +93,7 @@ export function testViews(provider) {
     const inZone = (work) => app.injector.get(NgZone).run(work);
     await shows('connected:');
     inZone(() => feed.reload());
-    await expect.poll(() => peers.length, { timeout: 30_000 }).toBe(2);
+    await expect.poll(() => peers.length).toBe(2);
     peers[1].once('message', (data) => peers[1].send(data));
     expect(await inZone(() => feed.call('echo').then())).toBe('echo');
     inZone(() => feed.channel({ subscribe: 'join', unsubscribe: 'leave' }).subscribe().unsubscribe());

@@ -41,7 +41,7 @@ async function openApp(prepare) {
 async function seesFramesArrive(page) {
   const count = async () => (await page.locator('polyline.temperature').getAttribute('points')).split(' ').length;
   const before = await count();
-  await expect.poll(count, { timeout: 30_000 }).toBeGreaterThan(before + 3);
+  await expect.poll(count).toBeGreaterThan(before + 3);
 }
 
 async function setTarget(page, degrees, note = '') {

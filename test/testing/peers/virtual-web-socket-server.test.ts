@@ -85,9 +85,9 @@ describe('by hand', () => {
       );
       const server = await whenAccepted;
       for (const each of ['é', hex('00')]) server.send(each);
-      await expect.poll(() => seen.values.length, { timeout: 30_000 }).toBe(2);
+      await expect.poll(() => seen.values.length).toBe(2);
       finish(server, c);
-      await expect.poll(() => seen.end, { timeout: 30_000 }).toBeDefined();
+      await expect.poll(() => seen.end).toBeDefined();
       return [seen.values, seen.end, seen.error?.message, c.protocol, c.closeCode, c.closeReason];
     }
     const virtual = new VirtualWebSocketServer();

@@ -215,7 +215,7 @@ describe('fromFile', () => {
     stuck.unsubscribe();
     fromFile(path).subscribe().unsubscribe();
     await use(fromFile(path, { readSize: 1 }), folder);
-    await expect.poll(countOpen, { timeout: 30_000 }).toBe(0);
+    await expect.poll(countOpen).toBe(0);
   });
 
   test('warns of an encoding, which Node takes in the place of options', async () => {
